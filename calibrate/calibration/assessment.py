@@ -36,11 +36,7 @@ class Assessor:
             reliability_of(family, study.settings.method, study.cache) for family in study.families
         ]
         total = sum(family.settings.weight for family in study.families)
-        # A family's members share its weight evenly.
-        self.weights = [
-            np.tile(f.cases.weights * f.settings.weight / total / f.shape[0], (f.shape[0], 1))
-            for f in study.families
-        ]
+        self.weights = [f.weights * (f.settings.weight / total) for f in study.families]
 
     def tabulate(self) -> None:
         for reliability in self.reliabilities:

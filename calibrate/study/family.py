@@ -43,6 +43,16 @@ class Family(ABC):
         return len(self.members.each), len(self.cases.labels)
 
     @property
+    def member_weights(self) -> Array:
+        """Each member's share of the family. They sum to 1."""
+        return np.full(self.shape[0], 1 / self.shape[0])
+
+    @property
+    def weights(self) -> Array:
+        """Each point's share of the family, as [member, case]. They sum to 1."""
+        return np.outer(self.member_weights, self.cases.weights)
+
+    @property
     @abstractmethod
     def design_equations(self) -> list[Equation]:
         """What the size is worked out from."""

@@ -33,6 +33,14 @@ class Phrase(str):
         return (self.template,), self.values
 
 
+class Urgent(Phrase):
+    """A warning that casts doubt on the numbers themselves, and so leads a report."""
+
+
+def urgent(warning: Phrase) -> Urgent:
+    return Urgent(warning.template, **warning.values)
+
+
 def joined(separator: str, parts: Iterable[str]) -> Phrase:
     """As `separator.join`, but each part keeps its translation. Empty parts are left out."""
     values = {f"part{index}": part for index, part in enumerate(parts) if part}

@@ -17,7 +17,7 @@ from calibrate.calibration.assessment import Assessment, Goal
 from calibrate.calibration.holds import Hold
 from calibrate.inputs.goal import CURRENT
 from calibrate.inputs.settings import FORMAT
-from calibrate.phrases import Phrase
+from calibrate.phrases import Phrase, Urgent
 from calibrate.study.family import SeparableFamily
 from calibrate.study.study import Study
 
@@ -50,7 +50,7 @@ class Result:
     study: Study
     goal: Goal
     sets: Mapping[str, Assessment]
-    notes: tuple[Phrase, ...]
+    _notes: tuple[Phrase, ...]
     history: tuple[float, ...]
     leeway: Mapping[str, tuple[float, float]]
     holds: tuple[Hold, ...]
@@ -64,8 +64,14 @@ class Result:
 
     @cached_property
     def alarms(self) -> tuple[Phrase, ...]:
-        """The families that a calibrated set makes less safe. These lead the warnings."""
-        return tuple(safety.alarms(self._set_summaries))
+        """Doubts about the numbers, and families made less safe. These lead the warnings."""
+        doubts = [note for note in self._notes if isinstance(note, Urgent)]
+        return (*doubts, *safety.alarms(self._set_summaries))
+
+    @property
+    def notes(self) -> tuple[Phrase, ...]:
+        """The other warnings."""
+        return tuple(note for note in self._notes if not isinstance(note, Urgent))
 
     @property
     def warnings(self) -> tuple[str, ...]:

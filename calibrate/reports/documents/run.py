@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from calibrate import __version__
+from calibrate.calibration import safety
 from calibrate.calibration.result import Result
 from calibrate.calibration.safety import less_safe
 from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
@@ -139,7 +140,7 @@ class RunReport:
 
     def answer(self) -> Iterator[Block]:
         yield from map(caution, self.result.alarms)
-        if not self.result.alarms:  # with no search, each listed set is a proposal
+        if not safety.alarms(self.sets):  # with no search, each listed set is a proposal
             judged = [self.main] if self.main == CALIBRATED else self.sets
             yield from map(caution, filter(None, (less_safe(self.sets, name) for name in judged)))
         yield from answer.question(self.summary, self.targets)

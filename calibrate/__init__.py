@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from calibrate.reports.fit_result import fit
     from calibrate.study.study import Study, load_study
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "AnalysisError",

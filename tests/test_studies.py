@@ -219,7 +219,7 @@ def test_faults_of_the_study_and_of_its_sheet_come_together(cli, joist):
 
 
 def test_a_newer_format_is_refused(cli, joist):
-    joist.write_text(joist.read_text().replace("format = 1", "format = 2"))
+    joist.write_text(joist.read_text().replace("format = 1", "format = 3"))
     assert "Install a newer version" in cli("check", joist).err
 
 

@@ -21,7 +21,8 @@ from calibrate.inputs.goal import GoalSettings, Target
 from calibrate.inputs.records import NonNegative, Positive, Record, is_number, refusal
 from calibrate.phrases import Phrase
 
-FORMAT = 1
+STUDY_FORMAT = 2  # the newest; docs/compatibility.md says how it differs from the first
+FORMAT = 1  # of a run's own files, whatever its study's
 # The values of a member or a load case: numbers or the names of factors, its `name`, and one
 # `variant` or a list of them.
 Entry = dict[str, Any]
@@ -283,7 +284,7 @@ class LiveLoadSettings(LiveLoadModel):
 
 
 class Settings(GoalSettings, Loading):
-    format: Literal[1]
+    format: Literal[1, 2]
     title: str = ""
     statistics: Names
     baseline: Names | None = None

@@ -19,7 +19,7 @@ from calibrate.inputs import limits
 from calibrate.inputs.files import check_size, decode, read_bytes
 from calibrate.inputs.numbers import parse_number
 from calibrate.inputs.records import shorten
-from calibrate.inputs.settings import FORMAT
+from calibrate.inputs.settings import STUDY_FORMAT
 from calibrate.phrases import Phrase, joined
 
 _STATISTICS = bundled.DATA / "statistics"
@@ -75,15 +75,15 @@ def _remedy(line: str) -> str:
     return ""
 
 
-def check_format(name: str, document: Mapping[str, Any]) -> None:
-    if isinstance(found := document.get("format"), int) and found > FORMAT:
+def check_format(name: str, document: Mapping[str, Any], known: int = STUDY_FORMAT) -> None:
+    if isinstance(found := document.get("format"), int) and found > known:
         raise InputError(
             Phrase(
                 "{file}: format: found {found}, but this version of calibrate reads format "
                 "{known}. Install a newer version.",
                 file=name,
                 found=found,
-                known=FORMAT,
+                known=known,
             )
         )
 
@@ -124,6 +124,11 @@ class Source:
     files: dict[str, bytes] = field(default_factory=dict)
     # All that `--set` changed. The document has its share; the statistics' is applied on building.
     changes: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def format(self) -> int:
+        """A faulty one counts as the newest, and is reported with the settings."""
+        return 1 if self.document.get("format") == 1 else STUDY_FORMAT
 
     @property
     def statistic_changes(self) -> dict[str, Any]:
@@ -229,7 +234,8 @@ def _plain(value: Any) -> Any:
 def read_source(study: str | Path | Mapping[str, Any]) -> Source:
     """A bundled study by name, a study file, a folder that holds study.toml, or its tables."""
     if isinstance(study, Mapping):
-        check_format("study", document := {"format": FORMAT} | _plain(study))
+        # Programs that leave the format out were written for the first.
+        check_format("study", document := {"format": 1} | _plain(study))
         return Source("study", "study", document, Path.cwd())
     path = Path(study)
     is_folder = (path / "study.toml").is_file()

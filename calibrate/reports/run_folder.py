@@ -85,7 +85,7 @@ def _text(path: Path) -> str:
 def _read_run(folder: Path) -> StoredRun:
     name = "summary.json"
     try:
-        check_format(str(folder / name), summary := json.loads(_text(folder / name)))
+        check_format(str(folder / name), summary := json.loads(_text(folder / name)), FORMAT)
         means = {key: float(each["beta"]["mean"]) for key, each in summary["factor_sets"].items()}
         for each in summary["factor_sets"].values():
             for factors in (each["factors"], *each["material_factors"].values()):
@@ -95,7 +95,7 @@ def _read_run(folder: Path) -> StoredRun:
             {key: 0 for each in summary["factor_sets"].values() for key in each["families"]}
         )
         name = "inputs.json"
-        check_format(str(folder / name), stored := json.loads(_text(folder / name)))
+        check_format(str(folder / name), stored := json.loads(_text(folder / name)), FORMAT)
         inputs = stored["settings"] | {
             f"statistics.{k}": v for k, v in stored["statistics"].items()
         }

@@ -19,7 +19,7 @@ from calibrate.loads.live.parameters import Library, bundled_library, library_wi
 from calibrate.members.base import SIZE
 from calibrate.members.nbr8800.catalogue import Catalogue
 from calibrate.phrases import Phrase, joined
-from calibrate.study import first_release, unused
+from calibrate.study import corrections, first_release, unused
 from calibrate.study.builder import FamilyBuilder, read_family
 from calibrate.study.cache import Cache, fingerprint
 from calibrate.study.factor_sets import FactorSet, no_such_material, read_factor_sets
@@ -107,6 +107,7 @@ def build_study(source: Source, cache: Cache) -> Study:
             _check_use_of_factors(settings, families, statistics.warnings)
     faults.raise_if_any()
     warnings = (
+        *corrections.notices(source, settings, families),
         *of_goal,
         *settings.goal_warnings(),
         *statistics.warnings,

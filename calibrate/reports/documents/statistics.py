@@ -1,14 +1,24 @@
 """A study's statistics, for `check`, for reports and for the workbook that users edit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
 from calibrate.inputs.statistic import NEWER, VALUES, Statistic
 from calibrate.inputs.statistics import Statistics, key_of
-from calibrate.phrases import PORTUGUESE, Name, Phrase, Text, catalogue
+from calibrate.phrases import PORTUGUESE, Name, Phrase, Text, catalogue, joined
 from calibrate.reports.document import Block, Column, Table
 from calibrate.study.study import Study
+
+# A sheet's columns as a sentence names them.
+_COLUMNS_IN_WORDS = {
+    "cov": Phrase("c.o.v."),
+    "std": Phrase("standard deviation"),
+    "std_per_nominal": Phrase("standard deviation over the nominal value"),
+    "maximum_of": Phrase("number of periods"),
+    "lower": Phrase("lower bound"),
+    "upper": Phrase("upper bound"),
+}
 
 
 @cache
@@ -94,6 +104,52 @@ def _described(row: Statistic | None) -> Text:
         if key in values
     ]
     return Phrase("{parts}", parts=[_cell(row, "distribution"), *parts])
+
+
+def _value_in_words(column: str, values: Mapping[str, Any]) -> Text:
+    if column not in values:
+        return "—"
+    if column == "distribution":
+        return Name(f"distribution.{values[column]}")
+    value = float(f"{values[column]:.6g}")  # as `Statistic.differs_from` tells rows apart
+    if column in ("bias", "cov") and value == round(value, 2):
+        return Phrase("{value:.2f}", value=value)
+    return Phrase("{value:.6g}", value=value)
+
+
+def edit_in_words(
+    key: str, description: str, before: Mapping[str, Any], after: Mapping[str, Any]
+) -> Phrase:
+    """Such as "Greatest wind load in 50 years (W_50): c.o.v. 0.34 → 0.42".
+
+    `before` and `after` are as `Statistic.values` gives them, and empty where there is no row.
+    """
+    name, _, variant = key.partition(".")
+    label: Text = Phrase("{parts}", parts=[name, Name(variant)]) if variant else name
+    if description:
+        label = Phrase("{what} ({whose})", what=bundled_text(description), whose=label)
+    if not after:
+        return Phrase("{statistic}: removed", statistic=label)
+    parts = []
+    for column in dict.fromkeys([*after, *before]):
+        old, new = (_value_in_words(column, values) for values in (before, after))
+        if old != new:
+            words = _COLUMNS_IN_WORDS.get(column, Name(f"column.{column}"))
+            parts.append(joined(" ", [words, joined(" → ", [old if before else "", new])]))
+    if not before:
+        return Phrase("{statistic}: added, with {values}", statistic=label, values=parts)
+    return Phrase("{statistic}: {values}", statistic=label, values=parts)
+
+
+def edits(study: Study) -> list[Phrase]:
+    """Each statistic that is not as in the study's baseline, in words and with no full stop."""
+    found = []
+    for each in study.statistics.differences():
+        rows = [row for row in (each.study, each.baseline) if row]
+        description = next((row.description for row in rows if row.description), "")
+        before, after = (row.values() if row else {} for row in (each.baseline, each.study))
+        found.append(edit_in_words(rows[0].key, description, before, after))
+    return found
 
 
 def differences(study: Study) -> list[Block]:

@@ -66,7 +66,7 @@ def test_a_panel_holds_the_first_set_and_one_other():
     (figure,) = envelope_figure("e", [Curve(name, points, i) for i, name in enumerate("xyz")], [])
     bands = [[s.label for s in panel.series if s.edge] for panel in figure.panels]
     assert bands == [list("xxyy"), list("xxzz")]
-    assert say(figure.panels[0].title, "pt-BR") == "Todos os pontos"
+    assert say(figure.panels[0].title, "pt-BR") == "Todas as situações"
 
 
 def test_a_page_numbers_what_it_shows_and_folds_long_tables_after_the_summary():

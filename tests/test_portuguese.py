@@ -1,9 +1,12 @@
 """What other libraries would say in English, to a user who reads Portuguese."""
 
 import io
+import re
+import tomllib
 
 import openpyxl
 import pytest
+from conftest import ROOT
 
 from calibrate.loads.live.parameters import bundled_library
 from calibrate.reports.input_workbooks import parameters_workbook
@@ -33,3 +36,27 @@ def test_a_mistaken_command_is_refused_in_portuguese(cli, monkeypatch, command, 
 def test_the_live_load_parameters_are_explained_in_portuguese():
     book = openpyxl.load_workbook(io.BytesIO(parameters_workbook(bundled_library(), "pt-BR")))
     assert "bays: As dimensões de uma vaga, em m." in [row[0] for row in book["Instruções"].values]
+
+
+# Each is a rival of a term in docs/glossary.md. A point in standard normal space, a decimal point
+# and the weight of a body keep their words.
+RIVALS = re.compile(
+    r"salvaguarda|\bviés\b|desvio padrão|desvio por nominal|governa|hipóteses? nossas?"
+    r"|coeficientes? parcia|pontos? mais fracos?|(\}|\d|todos os|alguns|nenhum|cada) pontos?\b"
+    r"(?! de projeto|\. Passe)|\bpesos?\b(?! próprio| de um (carro|item)| específico)",
+    re.IGNORECASE,
+)
+
+
+def test_portuguese_has_the_standards_terms():
+    assert RIVALS.search("45% do peso") and RIVALS.search("{count} pontos, por FORM")
+    assert not RIVALS.search("nenhum ponto de projeto sob o peso próprio")
+    found = [
+        f"{path.name}: {text}"
+        for path in (ROOT / "data/translations/pt-BR").glob("*.toml")
+        if path.name != "app.toml"
+        for entries in tomllib.loads(path.read_text("utf-8")).values()
+        for key, text in entries.items()
+        if RIVALS.search(text) and not key.startswith("column.")
+    ]
+    assert not found, "\n".join(found)

@@ -62,7 +62,7 @@ def test_a_report_in_portuguese(cli, joist):
     assert all(
         text in page for text in ("β alvo de 3,20", "γ<sub>g</sub>", "ψ<sub>0q</sub>", "1,400")
     )
-    assert rows_of("pt/report.xlsx", "Coeficientes")[2] == ("γ_g", 1.4)
+    assert rows_of("pt/report.xlsx", "Coeficientes de ponderação")[2] == ("γ_g", 1.4)
     assert not Path("pt/figures").exists()
 
 

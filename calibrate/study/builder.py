@@ -1,6 +1,7 @@
 """A family from its record, the load settings and the statistics."""
 
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from typing import Any
 
 from calibrate.errors import Faults, InputError, suggest
@@ -84,12 +85,22 @@ class FamilyBuilder:
             raise InputError(*faults)
         _check_named_factors(members, load_cases)
         layout = lay_out(name, own, self.settings, members, load_cases)
-        if isinstance(members, Members):
-            family = self._of_two_sides(layout, members)
-        else:
-            family = self._as_stated(layout, members)
+        family = self._family(layout, members)
         unused.check_values(family, layout, self.statistics)
         return family
+
+    def under(self, family: Family, load_cases: cases.LoadCases) -> Family:
+        """A family that it has built, under other load cases and with no warnings."""
+        notes = {name: copy(each) for name, each in vars(self.statistics).items()}
+        quiet = replace(self, statistics=Statistics(**notes))
+        name, own = family.name, family.settings
+        members = quiet._members(name, own)
+        return quiet._family(lay_out(name, own, self.settings, members, load_cases), members)
+
+    def _family(self, layout: Layout, members: Members | LimitStateMembers) -> Family:
+        if isinstance(members, Members):
+            return self._of_two_sides(layout, members)
+        return self._as_stated(layout, members)
 
     def _as_stated(self, layout: Layout, members: LimitStateMembers) -> Family:
         known = {name for name, _ in self.statistics.rows} - layout.named.keys()

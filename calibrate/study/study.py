@@ -1,7 +1,7 @@
 """A study, read and checked as a whole. All the faults that can be found are reported at once."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from calibrate.inputs.records import validate
 from calibrate.inputs.settings import FamilySettings, Settings, all_zero, check_count
 from calibrate.inputs.source import Source, read_source
 from calibrate.inputs.statistics import Statistics, read_statistics
+from calibrate.loads.cases import LoadCases
 from calibrate.loads.live import mixes
 from calibrate.loads.live.parameters import Library, bundled_library, library_with
 from calibrate.members.base import SIZE
@@ -26,6 +27,7 @@ from calibrate.study.factor_sets import FactorSet, no_such_material, read_factor
 from calibrate.study.family import Family
 
 _NO_FORMULAS = ("members", "material", "load_cases", "sheet")
+Adjustment = Callable[[Statistics], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,8 @@ class Study:
     library: Library | None = field(repr=False)
     warnings: tuple[Phrase, ...] = field(repr=False)
     cache: Cache = field(repr=False)
+    builder: FamilyBuilder = field(repr=False)
+    adjust: Adjustment | None = field(repr=False)
 
     @property
     def name(self) -> str:
@@ -51,7 +55,11 @@ class Study:
 
     def with_changes(self, changes: Mapping[str, Any]) -> "Study":
         """A copy with dotted keys changed, as by `--set`. Unaffected work is not done again."""
-        return build_study(self.source.changed(changes), self.cache)
+        return build_study(self.source.changed(changes), self.cache, self.adjust)
+
+    def family_under(self, family: Family, cases: LoadCases) -> Family:
+        """One of its families, under other load cases. The study itself is left as it is."""
+        return self.builder.under(family, cases)
 
     def __repr__(self) -> str:
         return f"<Study {self.name}: {self.points} points>"
@@ -67,7 +75,8 @@ def load_study(
     return build_study(read_source(study).changed(changes or {}), Cache())
 
 
-def build_study(source: Source, cache: Cache) -> Study:
+def build_study(source: Source, cache: Cache, adjust: Adjustment | None = None) -> Study:
+    """`adjust` may change the statistics, once the files and `--set` have had their say."""
     with_goal, of_goal = first_release.with_a_goal(source)
     document, place, faults = with_goal.document, source.place, Faults()
     settings = statistics = None
@@ -90,15 +99,17 @@ def build_study(source: Source, cache: Cache) -> Study:
     with faults.gather(f"{place}: live_load"):
         library, mix = _live_load(source, settings, statistics, cache)
     statistics.apply(source.statistic_changes, faults)
+    if adjust:
+        with faults.gather():
+            adjust(statistics)
 
     of_catalogue = Faults()
     catalogue = Catalogue.read(settings.sections, settings.steels, of_catalogue)
     faults.extend(
         joined(": ", [place, fault]) for fault in of_catalogue + _conflicts(settings, own)
     )
-    families = _families(
-        FamilyBuilder(source, settings, statistics, catalogue, mix, cache), own, place, faults
-    )
+    builder = FamilyBuilder(source, settings, statistics, catalogue, mix, cache)
+    families = _families(builder, own, place, faults)
     factor_sets: dict[str, FactorSet] = {}
     if len(families) == len(tables):
         with faults.gather(place):
@@ -116,7 +127,16 @@ def build_study(source: Source, cache: Cache) -> Study:
         *statistics.unused_warnings(),
     )
     return Study(
-        source, settings, tuple(families), factor_sets, statistics, library, warnings, cache
+        source,
+        settings,
+        tuple(families),
+        factor_sets,
+        statistics,
+        library,
+        warnings,
+        cache,
+        builder,
+        adjust,
     )
 
 

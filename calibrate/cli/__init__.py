@@ -1,60 +1,32 @@
-"""The `calibrate` command, and how it ends."""
+"""The `calibrate` command. It imports the rest only once it can answer Ctrl-C quietly."""
 
-import atexit
-import gc
-import os
+import signal
 import sys
-from collections.abc import Iterable
-from contextlib import suppress
-from typing import NoReturn
 
-from calibrate.cli.commands import app
-from calibrate.cli.streams import forgiving_streams
-from calibrate.cli.usage import asked_language
-from calibrate.errors import AnalysisError, InputError
-from calibrate.inputs.files import refusal_of
-from calibrate.phrases import Phrase, joined, say
-
-_MOST_FAULTS = 100
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+_INTERRUPTED = 130  # the shells' exit status for Ctrl-C
 
 
 def main() -> None:
-    # The matrices are small, so BLAS threads only get in the way of our own.
-    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
-        os.environ.setdefault(variable, "1")
-    # A command makes many objects and few cycles, so looking for those often is wasted.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)  # or the interpreter searches all of them once more as it ends
+    # Noted, as a library that is interrupted while it loads may raise any other error instead.
+    interrupts: list[int] = []
+
+    def interrupt(number: int, frame: object) -> None:
+        interrupts.append(number)
+        raise KeyboardInterrupt
+
+    if listens := signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        try:
+            signal.signal(signal.SIGINT, interrupt)
+        except ValueError:  # only the main thread hears signals
+            listens = False
     try:
-        with forgiving_streams():
-            app(prog_name="calibrate")
-    except InputError as error:
-        lines = [Phrase("Error: {fault}", fault=fault) for fault in error.faults[:_MOST_FAULTS]]
-        if (more := len(error.faults) - _MOST_FAULTS) > 0:
-            lines.append(Phrase("... and {count} more.", count=more))
-        _end(2, lines)
-    except OSError as error:
-        fault = joined(": ", [str(error.filename or ""), refusal_of(error)])
-        _end(2, [Phrase("Error: {fault}", fault=fault)])
-    except AnalysisError as error:
-        cause = error.args[0] if len(error.args) == 1 else str(error)
-        _end(1, [Phrase("The analysis failed. {cause}", cause=cause)])
-    except Exception as error:
-        if os.environ.get("CALIBRATE_DEBUG"):
+        from calibrate.cli.exit_status import run_command
+
+        run_command(was_interrupted=lambda: bool(interrupts))
+    except (KeyboardInterrupt, Exception):
+        if not interrupts:
             raise
-        own = Phrase(
-            "calibrate has a fault of its own: {kind}: {cause}\n"
-            "Set CALIBRATE_DEBUG=1 to see where, and please report it.",
-            kind=type(error).__name__,
-            cause=str(error),
-        )
-        _end(1, [own])
-
-
-def _end(status: int, lines: Iterable[str]) -> NoReturn:
-    language = asked_language()
-    with suppress(OSError), forgiving_streams():
-        for line in lines:
-            print(say(line, language), file=sys.stderr)
-    sys.exit(status)
+        sys.exit(_INTERRUPTED)
+    finally:
+        if listens:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

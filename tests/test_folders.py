@@ -5,12 +5,16 @@ import stat
 import subprocess
 import sys
 import threading
+import time
+from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
+from calibrate import InputError
 from calibrate.reports import moves
-from calibrate.reports.folder import write_new
+from calibrate.reports.folder import check_writable, write_new
 
 OLD = dict.fromkeys(["points.csv", "points.pt-BR.csv", "report.xlsx", "figures/a b.png"], b"old")
 OLD |= {moves.FIGURE_LIST: b"a b.png"}
@@ -99,3 +103,40 @@ def test_a_run_writes_its_files_though_nobody_reads_its_output(tmp_path, joist):
     os.close(writer)
     assert ending.returncode == 0
     assert {"summary.json", "report.xlsx"} <= set(contents(tmp_path / "reports/joist"))
+
+
+@pytest.mark.parametrize(("refusals", "outcome"), [(3, NEW), (99, OLD)])
+def test_a_file_that_is_held_for_a_moment_is_waited_for(tmp_path, monkeypatch, refusals, outcome):
+    moves.replace_files(tmp_path, OLD)
+    replace, waits = Path.replace, []
+
+    def held(source, target):
+        if source == tmp_path / "report.xlsx" and len(waits) < refusals:
+            raise PermissionError(13, "used by another process")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", held)
+    monkeypatch.setattr(moves, "time", SimpleNamespace(**vars(time) | {"sleep": waits.append}))
+    with suppress(moves.BlockedError):
+        moves.replace_files(tmp_path, NEW)
+    assert {k: v for k, v in contents(tmp_path).items() if "results-" not in k} == outcome
+    assert 0 < sum(waits) < 5
+
+
+def test_a_missing_drive_is_named(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(os.path, "exists", lambda path: False)
+        with pytest.raises(InputError, match="there is no drive"):
+            check_writable(tmp_path / "run")
+
+
+def test_a_closed_folder_is_refused_whatever_os_access_says(tmp_path, monkeypatch):
+    check_writable(tmp_path / "a" / "run")
+    assert not list(tmp_path.iterdir())
+
+    def refuse(path):
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(Path, "mkdir", refuse)
+    with pytest.raises(InputError, match="no folder open to you"):
+        check_writable(tmp_path / "a" / "run")

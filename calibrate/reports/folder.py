@@ -12,7 +12,13 @@ from calibrate.phrases import PORTUGUESE, Phrase
 from calibrate.reports.document import Document, Figure
 from calibrate.reports.formats.page import page
 from calibrate.reports.formats.workbook import workbook
-from calibrate.reports.moves import FIGURE_LIST, PORTUGUESE_POINTS, BlockedError, replace_files
+from calibrate.reports.moves import (
+    FIGURE_LIST,
+    PORTUGUESE_POINTS,
+    BlockedError,
+    patiently,
+    replace_files,
+)
 from calibrate.reports.painters import Painters
 from calibrate.reports.points import PointsTable, brazilian_csv
 
@@ -48,8 +54,17 @@ def _figure_files(figures: list[Figure], language: str, painters: Painters) -> d
 
 def check_writable(folder: Path) -> None:
     """Before the work, so that none is lost to a bad `--out`."""
-    nearest = next(path for path in (folder, *folder.resolve().parents) if path.exists())
-    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+    places = (folder, *Path(os.path.realpath(folder)).parents)
+    # Unlike Path.exists, it does not raise for a drive that is not ready or a closed share.
+    if (nearest := next(filter(os.path.exists, places), None)) is None:
+        raise InputError(
+            Phrase(
+                "{folder}: cannot write there, as there is no drive {drive}. Is it connected?",
+                folder=str(folder),
+                drive=str(places[-1]),
+            )
+        )
+    if not _takes_files(nearest):
         raise InputError(
             Phrase(
                 "{folder}: cannot write there, as {nearest} is no folder open to you.",
@@ -57,6 +72,18 @@ def check_writable(folder: Path) -> None:
                 nearest=str(nearest),
             )
         )
+
+
+def _takes_files(folder: Path) -> bool:
+    """By trying, as on Windows os.access does not read a folder's permissions."""
+    probe = folder / f".calibrate-{os.urandom(4).hex()}"
+    try:
+        probe.mkdir()  # not a file: the root of C: takes folders alone
+    except OSError:
+        return False
+    with suppress(OSError):
+        patiently(probe.rmdir)
+    return True
 
 
 def write_new(files: Mapping[Path, bytes]) -> None:

@@ -12,8 +12,9 @@ import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 # Which figures are ours, so that those of an earlier report can go and a user's own stay.
@@ -21,6 +22,7 @@ FIGURE_LIST = "figures/.written"
 PORTUGUESE_POINTS = "points.pt-BR.csv"
 _ASIDE = ".arriving-"
 _PATIENCE = 60  # seconds for a lock that is normally held for a fraction of one
+_PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # seconds between tries at a file that is in use
 
 
 class BlockedError(Exception):
@@ -29,6 +31,16 @@ class BlockedError(Exception):
     def __init__(self, file: Path, kept: Path) -> None:
         super().__init__(file, kept)
         self.file, self.kept = file, kept
+
+
+def patiently(action: Callable[[], object]) -> None:
+    """On Windows, OneDrive or a virus scanner holds a new file for a moment, and that blocks it."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            action()
+            return
+        time.sleep(pause)
+    action()
 
 
 def replace_files(folder: Path, files: Mapping[str, bytes]) -> None:
@@ -132,18 +144,18 @@ def _move_in(folder: Path, aside: Path) -> None:
         for source, target, name in moves:
             done.append((source, target, name))
             target.parent.mkdir(parents=True, exist_ok=True)
-            source.replace(target)
+            patiently(partial(source.replace, target))
     except BaseException as error:
         for source, target, _ in reversed(done):
             if not source.exists():
-                target.replace(source)
-        (aside / "ready").unlink()
+                patiently(partial(target.replace, source))
+        patiently((aside / "ready").unlink)
         if not isinstance(error, OSError):
             raise
         kept = folder / (time.strftime("results-%Y%m%d-%H%M-") + aside.name.removeprefix(_ASIDE))
         shutil.copytree(new, kept)
         raise BlockedError(folder / done[-1][2], kept) from None
-    (aside / "ready").unlink()
+    patiently((aside / "ready").unlink)
 
 
 if __name__ == "__main__":

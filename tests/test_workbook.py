@@ -2,6 +2,8 @@
 
 import io
 import math
+import re
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -10,6 +12,7 @@ import pandas as pd
 from calibrate.phrases import Name
 from calibrate.reports.document import Column, Document, Figure, Lines, Map, Section, Series, Table
 from calibrate.reports.formats import workbook as module
+from calibrate.reports.notebook import summary_html
 from calibrate.reports.points import plain_csv
 
 TEXTS = ["<r>a & b</r>", "=1+1", " ação ", 'say "x", y', "0", "two\nlines"]
@@ -62,3 +65,26 @@ def test_a_map_of_one_load_value_has_no_label_for_its_row():
     panel = Map("", "W/D", "", [1, 2], [0.0], np.array([[3.1, 3.2]]), [["", ""]], 3.0)
     rows = [row[:3] for row in opened(Figure("f", "F", [panel])).values]
     assert rows[-2:] == [("W/D", "1", "2"), (None, 3.1, 3.2)]
+
+
+def test_the_count_of_shared_strings_is_that_of_the_cells_that_use_them():
+    rows = [[TEXTS[1 + i % 5], [i, "a", None][i % 3]] for i in range(1200)]
+    document = Document("T", [Section("S", [Table("T", [Column("a"), Column("b")], rows)])])
+    book = zipfile.ZipFile(io.BytesIO(module.workbook(document, "en")))
+    cells = book.read("xl/worksheets/sheet1.xml").count(b't="s"')
+    assert cells > 1600
+    assert b' count="%d"' % cells in book.read("xl/sharedStrings.xml")
+
+
+def test_no_row_is_higher_than_excel_allows_and_no_word_is_lost():
+    texts = [" ".join(f"word{i}" for i in range(5000)), "line\n" * 90, "x" * 9000]
+    sheet = opened(*texts, Table("", [Column("wide " * 400)], [[1.0]]))
+    assert max(row.height for row in sheet.row_dimensions.values()) <= 409
+    assert "".join(cell.value or "" for cell in sheet["A"][2:-3]) == "".join(texts)
+
+
+def test_a_notebook_shows_dollars_as_typed():
+    typed = r"R$ 5 to R$ 6, $x$ and \(y\)"
+    shown = summary_html(Document(typed, [Section("S", [typed])])).partition("</style>")[2]
+    assert re.sub("<.*?>", "", shown) == typed * 2
+    assert not [run for run in re.split("<.*?>", shown) if re.search(r"\$.*\$|\\\(", run)]

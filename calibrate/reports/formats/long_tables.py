@@ -45,9 +45,25 @@ def filled_in(workbook: bytes, tables: Sequence[LongTable]) -> bytes:
     ):
         for name in source.namelist():
             own = [each for each in tables if name == f"xl/worksheets/sheet{each.sheet}.xml"]
+            content = source.read(name)
+            if name == "xl/sharedStrings.xml":
+                content = _recounted(content, tables)
             with target.open(name, "w") as part:
-                part.writelines(_pieces(source.read(name), own))
+                part.writelines(_pieces(content, own))
     return stream.getvalue()
+
+
+def _recounted(strings: bytes, tables: Sequence[LongTable]) -> bytes:
+    """Its `count` is of all the cells that hold text, and XlsxWriter saw only the samples."""
+
+    def texts(cells: Cells) -> int:
+        return sum(isinstance(cell, str) and cell != "" for cell in cells)
+
+    columns = [cells for table in tables for cells in table.columns if not is_numeric(cells)]
+    more = sum(texts(cells) - texts(samples(cells)) for cells in columns)
+    return re.sub(
+        rb'(?<= count=")\d+', lambda seen: b"%d" % (int(seen[0]) + more), strings, count=1
+    )
 
 
 def _pieces(sheet: bytes, tables: Sequence[LongTable]) -> Iterator[bytes]:

@@ -40,6 +40,7 @@ _ROWS_UNDER_CHART = 30  # more numbers go to the foot of the sheet, to keep the 
 _LONGEST_TEXT = 32_000  # a cell holds 32,767 characters
 _MOST_SERIES = 255  # in one Excel chart
 _PROSE_WIDTH = 110  # characters
+_LINE, _MOST_LINES = 15, 27  # a line's height in points; Excel's rows end at 409 points
 
 
 def _number_format(spec: str) -> str:
@@ -111,12 +112,12 @@ class Writer:
         return sheet
 
     def _paragraph(self, text: Text, row: int, **look: Any) -> int:
-        if not text:
-            return row
-        self._prose.append(
-            (row, self._say(text), self._format(text_wrap=True, valign="top", **look))
-        )
-        return row + 1
+        """One that is too long for the highest row goes on in the rows below."""
+        style = self._format(text_wrap=True, valign="top", **look)
+        for part in _in_rows(say(text, self._language)) if text else ():
+            self._prose.append((row, part, style))
+            row += 1
+        return row
 
     def _write_prose(self) -> None:
         """Last, because how many cells a paragraph spans depends on the tables' widths."""
@@ -125,7 +126,10 @@ class Writer:
         for row, text, look in self._prose:
             self._sheet.merge_range(row, 0, row, last, "", look)
             self._sheet.write_string(row, 0, text, look)
-            self._sheet.set_row(row, 15 * math.ceil(len(text) / widths[last]) + 2)
+            self._set_height(row, _lines(text, widths[last]))
+
+    def _set_height(self, row: int, lines: int) -> None:
+        self._sheet.set_row(row, _LINE * min(lines, _MOST_LINES) + 2)
 
     def _block(self, block: Block, row: int) -> int:
         """Write from `row`, and give the next free one."""
@@ -182,7 +186,7 @@ class Writer:
                     widest = max(widest, len(cell))
             self._widths[index] = max(self._widths.get(index, 0), min(widest, 70) + 3)
         lines = max(len(label) / (self._widths[i] - 3) for i, label in enumerate(labels))
-        self._sheet.set_row(row, 15 * math.ceil(lines * 1.2 if lines > 1 else 1) + 2)
+        self._set_height(row, math.ceil(lines * 1.2 if lines > 1 else 1))
         return row + 1 + len(table.rows)
 
     def _said(self, cells: Cells) -> Cells:
@@ -265,6 +269,21 @@ class Writer:
         self._sheet.insert_chart(row, 0, chart)
         rows = [[c[i] if i < len(c) else None for c in data] for i in range(max(map(len, data)))]
         return self._grid(Table("", columns, rows), top, charted=True)
+
+
+def _lines(text: str, width: float) -> int:
+    return sum(max(1, math.ceil(len(line) / width)) for line in text.split("\n"))
+
+
+def _in_rows(text: str) -> Iterator[str]:
+    """Parts that each fit one row, cut between words where there are any."""
+    part = ""
+    for word in re.findall(rf"\S{{1,{_PROSE_WIDTH}}}|\s", text):
+        if _lines(part + word, _PROSE_WIDTH) > _MOST_LINES:
+            yield part
+            part = ""
+        part += word
+    yield part
 
 
 def _drawn(figure: Figure) -> list[Lines | Map]:

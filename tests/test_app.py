@@ -267,6 +267,23 @@ def test_a_zip_of_the_page_opens_again(visit):
         visit.upload({"study.zip": packed[:500]})
 
 
+@pytest.mark.parametrize("encoding", ["cp850", "utf-8"])
+def test_a_zip_opens_whichever_system_wrote_its_names(visit, encoding):
+    name = "Seções\\AÇÃO põe.csv".encode(encoding)
+    stand_in = "x" * len(name)  # zipfile would mark any other name as UTF-8
+    files = {"j.toml": with_entry("ação põe.csv"), stand_in: JOIST_ROWS, "~$a.xlsx": b"lock"}
+    visit.upload({"estudo.zip": zipped(files).replace(stand_in.encode(), name)})
+    assert (visit.space.study.name, visit.news) == ("j", [])
+
+
+def test_only_the_inputs_of_a_zip_count_towards_its_limit(visit):
+    files, large = {"j.toml": JOIST.encode(), "joist.csv": JOIST_ROWS}, bytes(21_000_000)
+    visit.upload({"a.zip": zipped(files | {"report/points.csv": large})})
+    assert visit.space.study.name == "j"
+    with pytest.raises(InputError, match="limit of 20 MB"):
+        visit.upload({"a.zip": zipped(files | {"points.csv": large})})
+
+
 def test_a_sheet_of_members_is_uploaded_with_its_study_or_alone(visit):
     start, end = JOIST.index("members = ["), JOIST.index("[factors]")
     study = f'{JOIST[:start]}members = "dados/vigas.csv"\n{JOIST[end:]}'.encode()

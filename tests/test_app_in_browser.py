@@ -12,12 +12,14 @@ from conftest import program
 
 import calibrate
 
+TITLE = "Vigas :smile: :material/home: :streamlit: -> $x$"
 TESTS = "viga;ensaio (kN);previsto (kN)\nA;11;10\nB;24;20\nC;39;30\nD;11,5;10\nE;12,5;10\nF;9;1\n"
 
 
 @pytest.fixture
 def page(joist, monkeypatch):
     browser, playwright = program("chromium"), pytest.importorskip("playwright.sync_api")
+    joist.write_text(joist.read_text().replace("Timber joists in bending", TITLE))
     with socket.socket() as free:
         free.bind(("127.0.0.1", 0))
         port = free.getsockname()[1]
@@ -79,6 +81,7 @@ def test_from_a_study_to_its_report(page, tmp_path):
     panel.locator("[name=gamma_m]").press("ArrowLeft")  # from 1.40 to 1.39, and so the resistance
     panel.get_by_text("Atenção: segurança menor que a atual").wait_for()
     assert panel.locator("[name=resistance_change]").inner_text() == "-0,7%"
+    assert page.locator("h3").first.inner_text().replace("\u2060", "") == TITLE
     box("Nome deste conjunto").fill("<b>nossa")
     press("Guardar este conjunto", "O conjunto <b>nossa foi guardado")
 

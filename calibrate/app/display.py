@@ -22,6 +22,8 @@ _DOTTED_KEY = re.compile(r"\w+(\.\w+)+")
 _MARKDOWN = re.compile(
     r"[\\`*\[\]<>$~#|&@]|(?<![^\W_])_|_(?![^\W_])|:(?=\S)|^[-+=]|(?<=\d)[.)](?= )|(?<=www)\.", re.M
 )
+# Streamlit makes pictures of :smile: and of ->, escaped or not. An invisible joiner parts them.
+_SHORTCODE = re.compile(r":(?=[\w+/-]+:)|(?<!\S)[-<>~](?=(->|[->=])(?!\S))")
 
 
 def this_visit() -> Visit:
@@ -39,7 +41,7 @@ def words(text: Text) -> str:
 
 def label(text: Text) -> str:
     """For Streamlit's labels and messages, which it reads as Markdown."""
-    return _MARKDOWN.sub(r"\\\g<0>", words(text))
+    return _MARKDOWN.sub(r"\\\g<0>", _SHORTCODE.sub("\\g<0>\u2060", words(text)))
 
 
 def heading(text: Text) -> None:

@@ -3,10 +3,9 @@
 import socket
 from pathlib import Path
 
-from calibrate.app.uploads import asked_source
+from calibrate.app.uploads import MOST_MEGABYTES, asked_source
 from calibrate.app.workspace import Workspace
 from calibrate.errors import InputError
-from calibrate.inputs import limits
 from calibrate.language import system_language
 from calibrate.phrases import Phrase, say
 
@@ -31,7 +30,7 @@ def serve(port: int, study: str, language: str) -> None:
         "server.address": _ADDRESS,
         "server.port": port,
         "server.headless": "true",  # or else it asks for an e-mail address
-        "server.maxUploadSize": limits.FILE_BYTES // 1_000_000,
+        "server.maxUploadSize": MOST_MEGABYTES,
         "server.fileWatcherType": "none",
         "browser.serverAddress": _ADDRESS,
         "browser.gatherUsageStats": "false",

@@ -21,7 +21,11 @@ _STARTERS = {
     "resistance-factor-asce7": "resistance-factor/asce7.toml",
 }
 _COPY_MARK = re.compile(r"( ?\(\d+\))+(?=\.\w+$)")  # as a browser names a second download
-_NO_INPUT = re.compile(r"/$|(^|/)(reports?/|__MACOSX/|\.)")  # among the entries of a ZIP
+# Among the entries of a ZIP: folders, reports, and what the system or Excel leaves beside files.
+_NO_INPUT = re.compile(r"/$|(^|/)(reports?/|__MACOSX/|\.|~\$|Thumbs\.db$|desktop\.ini$)")
+_UTF8_NAME = 0x800  # a flag of an entry
+# Of an upload. A ZIP may hold a whole report; each file that is read has its own, lower limit.
+MOST_MEGABYTES = 200
 
 
 def offered() -> list[str]:
@@ -61,20 +65,33 @@ def unzipped(files: Mapping[str, bytes]) -> dict[str, bytes]:
     for name in (name for name in files if name.lower().endswith(".zip")):
         try:
             with zipfile.ZipFile(io.BytesIO(found.pop(name))) as archive:
-                inside = [e for e in archive.infolist() if not _NO_INPUT.search(e.filename)]
-                if sum(each.file_size for each in inside) > limits.FILE_BYTES:
+                entries = {_name_of(each): each for each in archive.infolist()}
+                inside = {key: each for key, each in entries.items() if not _NO_INPUT.search(key)}
+                if sum(each.file_size for each in inside.values()) > limits.UNPACKED_BYTES:
                     raise InputError(
                         Phrase(
                             "{file}: the file is larger than the limit of {limit} MB.",
                             file=name,
-                            limit=limits.FILE_BYTES / 1e6,
+                            limit=limits.UNPACKED_BYTES / 1e6,
                         )
                     )
-                found |= {each.filename: archive.read(each) for each in inside}
-        except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError):
+                found |= {key: archive.read(each) for key, each in inside.items()}
+        except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, UnicodeError):
             fault = Phrase("{file}: this ZIP cannot be read. Upload the files in it.", file=name)
             raise InputError(fault) from None
     return found
+
+
+def _name_of(entry: zipfile.ZipInfo) -> str:
+    """With no mark, macOS writes UTF-8, and a Western Windows its code page 850."""
+    name = entry.orig_filename
+    if not entry.flag_bits & _UTF8_NAME:
+        written = name.encode("cp437")  # as zipfile read it
+        try:
+            name = written.decode()
+        except UnicodeDecodeError:
+            name = written.decode("cp850")
+    return name.replace("\\", "/")
 
 
 def is_study(name: str) -> bool:

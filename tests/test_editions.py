@@ -44,7 +44,7 @@ SAME_MEMBERS = {
 
 
 @pytest.mark.parametrize("whole", [False, True])
-@pytest.mark.parametrize("family", KINDS)
+@pytest.mark.parametrize("family", [name for name, kind in KINDS.items() if kind.material])
 def test_an_edition_never_changes_the_real_strength(family, whole):
     editions = (2014, 2023) if KINDS[family].material == "concrete" else (2008, 2024)
     strengths = []

@@ -6,8 +6,17 @@ from types import ModuleType
 from typing import Any
 
 from calibrate.inputs.settings import FamilySettings
+from calibrate.members import overturning
 from calibrate.members.base import Members
-from calibrate.members.nbr6118 import beam_bending, beam_shear, column, prestressed, punching, slab
+from calibrate.members.nbr6118 import (
+    beam_bending,
+    beam_shear,
+    column,
+    prestressed,
+    punching,
+    slab,
+    slab_shear,
+)
 from calibrate.members.nbr8800 import bending, bolts, compression, shear, tension, uplift
 from calibrate.members.nbr8800.catalogue import Catalogue
 
@@ -35,10 +44,12 @@ KINDS = {
     "rc_column": _concrete(column, "E_axial"),
     "prestressed_beam": _concrete(prestressed, "E_frame_moment"),
     "rc_punching": _concrete(punching, "E_frame_shear"),
+    "rc_slab_shear": _concrete(slab_shear, "E_frame_shear"),
     "steel_bending": _steel(bending, "E_frame_moment"),
     "steel_shear": _steel(shear, "E_frame_shear"),
     "steel_compression": _steel(compression, "E_axial"),
     "steel_tension": _steel(tension, "E_axial"),
     "bolted_connection": _steel(bolts, "E_axial"),
     "steel_uplift": _steel(uplift, "E_frame_moment"),
+    "overturning": Kind(overturning.Sizes, lambda *_: overturning.lay_out(), "", "E_frame_moment"),
 }

@@ -38,6 +38,23 @@ class CodeSizes(FamilySettings):
         return all(getattr(self, key) == own[key].default for key in sizes)
 
 
+def with_own_loading(
+    table: Any, design_load: str, combinations: dict[str, str], load_cases: Any
+) -> Any:
+    """A family's table with a loading of its own, wherever the table itself gives none.
+
+    It is for a family that its material's and its study's loads, which push down, do not suit.
+    """
+    if not isinstance(table, dict):
+        return table
+    own = {  # each setting, with the one that a study may give in its place
+        ("design_load", "design_equation"): design_load,
+        ("combinations",): combinations,
+        ("load_cases", "load_ratios"): load_cases,
+    }
+    return {keys[0]: value for keys, value in own.items() if not table.keys() & set(keys)} | table
+
+
 def first_broken(*limits: tuple[bool, Phrase]) -> Phrase | None:
     """Each limit is whether it is broken, and how to say so."""
     return next((wording for broken, wording in limits if broken), None)

@@ -1,7 +1,8 @@
 """Steel beams that the wind lifts against their dead load, as in a light roof.
 
-The beam is as strong as this combination asks, and no stronger. That fits a member whose strength
-against uplift is its own, and not one that gravity loads have already made strong both ways.
+The beam is as strong as this combination asks, which fits a hold-down. With `gravity_check` it is
+also strong enough for its dead load downwards, and equally strong both ways. Either way the limit
+state is uplift alone: failure under gravity is that of `steel_bending`.
 """
 
 from dataclasses import replace
@@ -12,26 +13,34 @@ from pydantic import model_validator
 from calibrate.members.base import Labels, Member, Members
 from calibrate.members.nbr8800 import bending
 from calibrate.members.nbr8800.catalogue import Catalogue
+from calibrate.members.rules import with_own_loading
+from calibrate.phrases import Phrase
 
-# Each setting, with the one that a study may give in its place. `wind` is W_n/D_n. Live load would
-# help, so it is left out (NBR 8681:2025, 5.1.3.1).
-_LOADING = {
-    ("design_load", "design_equation"): "gamma_W * wind - gamma_D_fav",
-    ("combinations",): {"W_50 - D": "wind * W_50 - D"},
-    ("load_cases", "load_ratios"): {"wind": [1.0, 2.0, 3.0, 5.0]},
-}
+# Design loads over D_n, where `wind` is W_n/D_n. Live load would help against uplift, so it is left
+# out (NBR 8681:2025, 5.1.3.1).
+_UPWARDS = "gamma_W * wind - gamma_D_fav"
+_BOTH_WAYS = f"max({_UPWARDS}, gamma_D)"
 
 
 class Sizes(bending.Sizes):
     sections: Labels = ["W 310x67"]  # all compact sections have the same β
+    gravity_check: bool = False  # the beam is also designed for its dead load downwards
 
     @model_validator(mode="before")
     @classmethod
     def _loaded_upwards(cls, table: Any) -> Any:
-        """The family's own loading, since its material's and its study's push down."""
-        if not isinstance(table, dict):
-            return table
-        return {keys[0]: v for keys, v in _LOADING.items() if not table.keys() & set(keys)} | table
+        both_ways = isinstance(table, dict) and table.get("gravity_check") is True
+        if both_ways and (own := sorted(table.keys() & {"design_load", "design_equation"})):
+            raise ValueError(
+                Phrase(
+                    "found both {one} and {other}; expected one of them.",
+                    one="gravity_check",
+                    other=own[0],
+                )
+            )
+        design_load = _BOTH_WAYS if both_ways else _UPWARDS
+        cases = {"wind": [1.0, 2.0, 3.0, 5.0]}
+        return with_own_loading(table, design_load, {"W_50 - D": "wind * W_50 - D"}, cases)
 
 
 def lay_out(sizes: Sizes, catalogue: Catalogue) -> Members:

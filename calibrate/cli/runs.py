@@ -1,5 +1,6 @@
 """The commands that calibrate, evaluate and compare studies."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,6 +18,7 @@ from calibrate.cli.common import (
     open_study,
     start_painters,
 )
+from calibrate.phrases import Phrase, say
 
 if TYPE_CHECKING:
     from calibrate.study.study import Study
@@ -75,6 +77,7 @@ def evaluate(
 def _report(work: str, study: "Study", output: Output) -> None:
     import calibrate
     from calibrate.reports.documents.run import RunReport
+    from calibrate.reports.kept_calibration import keep_calibration
     from calibrate.reports.of_result import with_sliders
     from calibrate.reports.run_folder import data_files
 
@@ -82,7 +85,11 @@ def _report(work: str, study: "Study", output: Output) -> None:
         result = getattr(calibrate, work)(study, progress=progress)
     document = RunReport(result).document()
     output.painters.order(document.figures, output.language)
+    kept = keep_calibration(output.folder) if work == "evaluate" else None
     output.deliver(with_sliders(document, result), result.summary, data_files(result))
+    if kept:
+        where = Phrase("The calibration that was there is kept in {folder}", folder=str(kept))
+        print(say(where, output.language), file=sys.stderr)
 
 
 def compare(

@@ -68,8 +68,7 @@ def test_an_edit_in_the_workbook_is_the_same_as_set_and_is_listed(cli):
     book["Loads"]["E4"] = 0.3
     book.save("mine/statistics.xlsx")
     assert results("mine") == results("nbr8800", {"statistics.L_50.cov": 0.3})
-    difference = ["L_50", "gumbel, bias 0.92, cov 0.25", "gumbel, bias 0.92, cov 0.3"]
-    assert " ".join(difference) in " ".join(cli("check", "mine").out.split())
+    assert "(L_50): c.o.v. 0.25 → 0.30" in cli("check", "mine").out
 
     book["Loads"].delete_rows(2)
     book["Steel"]["E2"] = 9

@@ -8,17 +8,22 @@ import typer
 from calibrate.cli.common import Changes, Lang, Language, StudyName, open_study
 from calibrate.phrases import Phrase, joined
 
+# Scripts that give `init` no study must go on getting this one's numbers.
+_FIRST_DEFAULT = "nbr8681"
+
 
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR")],
     source: Annotated[
-        str,
+        str | None,
         typer.Option(
             "--from",
             metavar="STUDY",
-            help="A study to copy, or a starter: joist, resistance-factor.",
+            help="The study to copy: nbr8681-2025, nbr6118-2023 or nbr8800-2024 for the codes in "
+            "force; any other; or a starter, joist or resistance-factor. Without it, the earlier "
+            "editions of nbr8681.",
         ),
-    ] = "nbr8681",
+    ] = None,
     lang: Lang = Language.ENGLISH,
 ) -> None:
     """Write a study.toml and a statistics.xlsx to edit."""
@@ -26,7 +31,7 @@ def init(
     from calibrate.reports.formats.terminal import show
     from calibrate.reports.starters import files_to_edit
 
-    files = files_to_edit(source, lang.value)
+    files = files_to_edit(source or _FIRST_DEFAULT, lang.value)
     write_new({folder / name: content for name, content in files.items()})
     wrote = Phrase(
         "Wrote {files} in {folder}. Edit them, and then:",
@@ -34,12 +39,25 @@ def init(
         folder=str(folder),
     )
     commands = [f'  calibrate {work} "{folder / "study.toml"}"' for work in ("check", "run")]
-    show([joined("\n", [wrote, *commands])], lang.value)
+    superseded = Phrase(
+        "For the codes in force, use --from nbr8681-2025, or for one material nbr6118-2023 or "
+        "nbr8800-2024. With no --from this is a copy of nbr8681, whose editions are superseded."
+    )
+    show([joined("\n", ["" if source else superseded, wrote, *commands])], lang.value)
 
 
-def check(study: StudyName, changes: Changes = None, lang: Lang = Language.ENGLISH) -> None:
-    """Validate a study, and show what was read."""
-    from calibrate.reports.documents.inputs import what_was_read
+def check(
+    study: StudyName,
+    everything: Annotated[
+        bool, typer.Option("--all", help="Show all that was read: families, formulas and settings.")
+    ] = False,
+    changes: Changes = None,
+    lang: Lang = Language.ENGLISH,
+) -> None:
+    """Validate a study, and show what was changed in it."""
+    from calibrate.reports.documents.inputs import what_changed, what_was_read
     from calibrate.reports.formats.terminal import show
 
-    show(what_was_read(open_study(study, changes)), lang.value)
+    loaded = open_study(study, changes)
+    more = Phrase("To see all that was read, add --all.")
+    show([*what_changed(loaded), *(what_was_read(loaded) if everything else [more])], lang.value)

@@ -12,8 +12,8 @@ from calibrate.study.family import SeparableFamily
 from calibrate.study.study import Study
 
 
-def what_was_read(study: Study) -> list[Block]:
-    """The verdict first, then what may be a slip, then all the rest."""
+def what_changed(study: Study) -> list[Block]:
+    """The verdict, what may be a slip, and the edits."""
     verdict = Phrase("The study is valid. It has {points} points.", points=study.points)
     if study.warnings:
         doubt = Phrase("Read the {count} warning(s) before you run it.", count=len(study.warnings))
@@ -22,7 +22,26 @@ def what_was_read(study: Study) -> list[Block]:
         verdict,
         *(Caution(Phrase("Warning: {warning}", warning=warning)) for warning in study.warnings),
         *study.statistics.skipped,
-        *statistics.differences(study),
+        *_edits(study),
+    ]
+
+
+def _edits(study: Study) -> Iterator[Block]:
+    sets = study.statistics.baseline_names
+    if edits := statistics.edits(study):
+        yield Phrase("Statistics that differ from {sets}:", sets=sets)
+        yield from (Phrase("  {edit}", edit=edit) for edit in edits)
+    elif sets:
+        yield Phrase("The statistics are those of {sets}.", sets=sets)
+    else:
+        yield Phrase("The study names no baseline, so its statistics are compared with none.")
+    changes = {k: v for k, v in study.source.changes.items() if not k.startswith("statistics.")}
+    if typed := [f"{key} = {json.dumps(v, ensure_ascii=False)}" for key, v in changes.items()]:
+        yield Phrase("Changed by --set: {changes}", changes=typed)
+
+
+def what_was_read(study: Study) -> list[Block]:
+    return [
         families_table(study),
         equations_table(study),
         statistics.statistics_table(study.statistics, ["unit", "origin"]),

@@ -19,7 +19,10 @@ class Sizes(ConcreteSizes):
 def resistance(
     E_mr: Array, A_s: Array, f_y: Array, d_s: Array, b: Array, f_c: Array, alpha_c: Array
 ) -> Array:
-    """Eq. A1, in N·mm."""
+    """M_R with yielding bars and the rectangular block (17.2.2; Eq. A1), in N·mm.
+
+    A_s is the bars' area in mm², d_s their depth and b the width in mm, and f_y and f_c are in MPa.
+    """
     force = A_s * f_y
     moment: Array = E_mr * force * materials.lever_arm(d_s, force, alpha_c * b * f_c)
     return moment
@@ -36,15 +39,17 @@ def design_resistance(
     gamma_c: Array,
     gamma_s: Array,
 ) -> Array:
+    """M_Rd (17.2.2), in N·mm: the same with η_c·f_cd and f_yd (12.3)."""
     return resistance(ONE, A_s, f_y / gamma_s, d_s, b, eta_c * f_c / gamma_c, alpha_c)
 
 
 def whole_resistance(v: sections.Section) -> Array:
-    """The bars need not yield."""
+    """M_R by strain compatibility (17.2.2), in N·mm. The bars need not yield."""
     return v["E_mr"] * sections.beam_moment(v, materials.not_negative(v["f_c"]), v["f_y"])
 
 
 def whole_design_resistance(v: sections.Section) -> Array:
+    """M_Rd by strain compatibility (17.2.2), in N·mm."""
     return sections.beam_moment(v, *materials.design_strengths(v))
 
 

@@ -41,14 +41,17 @@ def rho_sw_min(f_ck: float, edition: int = 2014) -> float:
 
 
 def rho_sw_max(f_ck: float, edition: int = 2014) -> float:
-    """The A_sw/(b·s) at which the stirrups carry as much as the struts: V_Rd3 = V_Rd2."""
+    """The A_sw/(b·s) at which the stirrups carry as much as the struts (17.4.2.2)."""
     struts: float = materials.strut_stress(f_ck) / materials.GAMMA_C
     concrete = _CONCRETE_SHARE * materials.f_ctm(f_ck, edition) / materials.GAMMA_C
     return (struts - concrete) / (0.9 * materials.F_YD)
 
 
 def resistance(E_mr: Array, A_sw: Array, f_y: Array, d_s: Array, b: Array, f_c: Array) -> Array:
-    """Eq. A2, in N, with A_sw in mm² for each mm. It keeps the tensile strength of f_ck ≤ 50."""
+    """V_R3 = V_c + V_sw (17.4.2.2; Eq. A2), in N, with A_sw in mm² for each mm of length.
+
+    It keeps the tensile strength of f_ck ≤ 50 MPa.
+    """
     shear: Array = 0.9 * d_s * (A_sw * f_y + 0.14 * b * np.cbrt(materials.not_negative(f_c)) ** 2)
     return E_mr * shear
 
@@ -56,7 +59,7 @@ def resistance(E_mr: Array, A_sw: Array, f_y: Array, d_s: Array, b: Array, f_c: 
 def design_resistance(
     A_sw: Array, f_y: Array, d_s: Array, b: Array, f_ctm: Array, gamma_c: Array, gamma_s: Array
 ) -> Array:
-    """V_Rd3. γ_c divides the tensile strength, so it stands outside the power."""
+    """V_Rd3 (17.4.2.2), in N. γ_c divides the tensile strength, so it stands outside the power."""
     shear: Array = d_s * (0.9 * A_sw * f_y / gamma_s + _CONCRETE_SHARE * b * f_ctm / gamma_c)
     return shear
 
@@ -64,7 +67,7 @@ def design_resistance(
 def whole_resistance(
     E_mr: Array, A_sw: Array, f_y: Array, d_s: Array, b: Array, f_c: Array, above_C50: Array
 ) -> Array:
-    """The stirrups yield or the struts crush. The tensile strength follows its class's law."""
+    """In N: the stirrups yield or the struts crush (17.4.2.2), whichever comes first."""
     f_c = materials.not_negative(f_c)
     f_ct = np.where(above_C50, 2.12 * np.log1p(0.11 * f_c), 0.3 * np.cbrt(f_c) ** 2)  # 8.2.5
     stirrups = 0.9 * A_sw * f_y + _CONCRETE_SHARE * b * f_ct
@@ -82,7 +85,7 @@ def whole_design_resistance(
     gamma_c: Array,
     gamma_s: Array,
 ) -> Array:
-    """The lesser of V_Rd3 and V_Rd2, which has no η_c."""
+    """In N: the lesser of V_Rd3 and V_Rd2, which has no η_c (17.4.2.2)."""
     struts = materials.strut_stress(f_c) / gamma_c * b * d_s
     shear: Array = np.minimum(design_resistance(A_sw, f_y, d_s, b, f_ctm, gamma_c, gamma_s), struts)
     return shear

@@ -56,25 +56,29 @@ class Sizes(ConcreteSizes):
 
 
 def _linear_load(v: Section, f_c: Array, f_y: Array) -> Array:
-    """Eq. A4, in N."""
+    """Eq. A4, in N: a straight line in place of the interaction diagram of 17.2.2."""
     concrete = v["A"] * v["b"] * v["h"] * materials.not_negative(f_c)
     force: Array = (concrete + v["C"] * v["A_s"] * f_y) / (v["B"] + v["e"] / v["h"])
     return force
 
 
 def resistance(v: Section) -> Array:
+    """N_R at the eccentricity e (Eq. A4), in N."""
     return v["E_mr"] * _linear_load(v, v["f_c"], v["f_y"])
 
 
 def design_resistance(v: Section) -> Array:
+    """N_Rd (Eq. A4), in N, over the γ_n of a thin column (Table 13.1)."""
     return _linear_load(v, *materials.design_strengths(v)) / v["thin_factor"]
 
 
 def whole_resistance(v: Section) -> Array:
+    """N_R at the eccentricity e by strain compatibility (17.2.2), in N."""
     return v["E_mr"] * column_load(v, materials.not_negative(v["f_c"]), v["f_y"], v["e"])
 
 
 def whole_design_resistance(v: Section) -> Array:
+    """N_Rd (17.2.2), in N, over the γ_n of a thin column (Table 13.1)."""
     return column_load(v, *materials.design_strengths(v), v["e"]) / v["thin_factor"]
 
 

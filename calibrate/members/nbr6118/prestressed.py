@@ -52,19 +52,23 @@ def _yielded_moment(v: Section, f_c: Array, f_y: Array, strand_stress: Array) ->
 
 
 def resistance(v: Section) -> Array:
+    """M_R (17.2.2; Eq. A5), in N·mm, with the strand at η·f_pt and the bars yielding."""
     return v["E_mr"] * _yielded_moment(v, v["f_c"], v["f_y"], v["eta"] * v["f_pt"])
 
 
 def design_resistance(v: Section) -> Array:
+    """M_Rd (17.2.2; Eq. A5), in N·mm."""
     f_cd, f_yd, f_ptd = _design_strengths(v)
     return _yielded_moment(v, f_cd, f_yd, v["design_eta"] * f_ptd)
 
 
 def whole_resistance(v: Section) -> Array:
+    """M_R by strain compatibility (17.2.2), in N·mm."""
     return v["E_mr"] * prestressed_moment(v, materials.not_negative(v["f_c"]), v["f_y"], v["f_pt"])
 
 
 def whole_design_resistance(v: Section) -> Array:
+    """M_Rd by strain compatibility (17.2.2), in N·mm."""
     return prestressed_moment(v, *_design_strengths(v))
 
 

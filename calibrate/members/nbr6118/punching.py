@@ -32,7 +32,7 @@ class Sizes(ConcreteSizes):
 
 
 def _size_factor(d: Array) -> Array:
-    """k_e, before its limit; d in mm."""
+    """k_e (19.5.3.2), before its limit; d in mm."""
     factor: Array = 1 + np.sqrt(200 / d)
     return factor
 
@@ -47,6 +47,7 @@ def _load(f_c: Array, d: Array, A_s: Array, side: Array, k_e: Array) -> Array:
 
 
 def resistance(E_mr: Array, f_c: Array, d_s: Array, A_s: Array, side: Array) -> Array:
+    """The punching load (19.5.3) on the random strength and depth, in N."""
     k_e = np.minimum(_size_factor(d_s), _MOST_SIZE_FACTOR)
     return E_mr * _load(materials.not_negative(f_c), d_s, A_s, side, k_e)
 
@@ -54,6 +55,7 @@ def resistance(E_mr: Array, f_c: Array, d_s: Array, A_s: Array, side: Array) -> 
 def design_resistance(
     f_c: Array, d_s: Array, A_s: Array, side: Array, k_e: Array, gamma_c: Array
 ) -> Array:
+    """F_Rd (19.5.3), in N."""
     return _load(f_c, d_s, A_s, side, k_e) / gamma_c
 
 

@@ -32,9 +32,10 @@ class Sizes(SteelSizes):
 def resistance(
     E_mr: Array, Z: Array, W: Array, f_y: Array, flange: Array, web: Array, sigma_cr: Array
 ) -> Array:
-    """Eq. B1, in N·mm. `flange` and `web` say how far λ is from λ_p to λ_r.
+    """M_Rk (Table G.1; Eq. B1), in N·mm, from Z and W in mm³ and f_y in MPa.
 
-    A slender flange has its buckling stress in `sigma_cr`; any other has 0.
+    `flange` and `web` say how far λ is from λ_p to λ_r. A slender flange has its buckling stress in
+    `sigma_cr`; any other has 0. The moment is at most 1.5·W·f_y (5.4.2.2).
     """
     plastic, elastic = Z * f_y, W * f_y
     by_flange = np.where(sigma_cr > 0, sigma_cr * W, plastic - (plastic - 0.7 * elastic) * flange)
@@ -46,6 +47,7 @@ def resistance(
 def design_resistance(
     Z: Array, W: Array, f_y: Array, flange: Array, web: Array, sigma_cr: Array, gamma_a1: Array
 ) -> Array:
+    """M_Rd (5.4.2), in N·mm."""
     return resistance(ONE, Z, W, f_y, flange, web, sigma_cr) / gamma_a1
 
 
@@ -60,7 +62,7 @@ def whole_resistance(
     flange_limit: Array,
     flange_buckling: Array,
 ) -> Array:
-    """Both plates' limits follow f_y, and the web's slenderness its thickness.
+    """M_Rk (Table G.1), in N·mm. Both plates' limits follow f_y, and the web's λ follows t_w.
 
     A web that turns out slender stays on its straight line, which lies a little below Annex H.
     """

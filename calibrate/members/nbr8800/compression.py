@@ -46,18 +46,22 @@ class Sizes(SteelSizes):
 
 
 def resistance(E_mr: Array, A_g: Array, f_y: Array, reduction: Array) -> Array:
-    """Eq. B3, in N. `reduction` is χ, times what local buckling leaves of the area."""
+    """N_c,Rk (5.3.2; Eq. B3), in N. `reduction` is χ times what local buckling leaves of A_g."""
     force: Array = E_mr * reduction * A_g * f_y
     return force
 
 
 def design_resistance(A_g: Array, f_y: Array, design_reduction: Array, gamma_a1: Array) -> Array:
+    """N_c,Rd (5.3.2), in N."""
     return resistance(ONE, A_g, f_y, design_reduction) / gamma_a1
 
 
 def whole_resistance(v: Mapping[str, Array]) -> Array:
-    """χ and the effective area follow f_y. The area varies through the plates' thickness, so their
-    b/t follows it, and the elastic buckling stress of the whole member does not."""
+    """N_c,Rk (5.3.2 and 5.3.3), in N, with χ and the effective area following f_y.
+
+    The area varies through the plates' thickness, so their b/t follows it, and the elastic buckling
+    stress of the whole member does not.
+    """
     # The code's χ steps down by 0.04 % at λ_0 = 1.5. The least of its two parts closes the step.
     inelastic = np.minimum(v["f_y"] / v["euler_stress"], 1.5**2)
     stress = v["euler_stress"] * np.minimum(inelastic * 0.658**inelastic, 0.877)
@@ -67,7 +71,7 @@ def whole_resistance(v: Mapping[str, Array]) -> Array:
 
 
 def _chi(lambda_squared: float) -> float:
-    """5.3.3."""
+    """The reduction χ for buckling of the whole member, from λ_0² (5.3.3)."""
     return float(0.658**lambda_squared) if lambda_squared <= 1.5**2 else 0.877 / lambda_squared
 
 

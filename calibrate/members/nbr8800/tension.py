@@ -34,7 +34,7 @@ class Sizes(SteelSizes):
 def resistance(
     E_mr: Array, A_g: Array, f_y: Array, A_e: Array, f_u: Array, C_t: Array, yields: Array
 ) -> Array:
-    """Eq. B4, in N. A member either `yields` (1, and C_t = 0) or ruptures (0)."""
+    """N_t,Rk (5.2.2; Eq. B4), in N. A member either `yields` (1, and C_t = 0) or ruptures (0)."""
     force: Array = E_mr * (yields * A_g * f_y + C_t * A_e * f_u)
     return force
 
@@ -49,6 +49,7 @@ def design_resistance(
     gamma_a1: Array,
     gamma_a2: Array,
 ) -> Array:
+    """N_t,Rd for the member's one limit state (5.2.2), in N. `A_e` is the net area, in mm²."""
     force: Array = yields * A_g * f_y / gamma_a1 + design_C_t * A_e * f_u / gamma_a2
     return force
 
@@ -56,7 +57,7 @@ def design_resistance(
 def whole_resistance(
     E_mr: Array, A_g: Array, f_y: Array, A_e: Array, f_u: Array, C_t: Array
 ) -> Array:
-    """The bar yields or its end ruptures, whichever comes first."""
+    """N_t,Rk (5.2.2), in N: the bar yields or its end ruptures, whichever comes first."""
     force: Array = E_mr * np.minimum(A_g * f_y, C_t * A_e * f_u)
     return force
 
@@ -70,7 +71,7 @@ def whole_design_resistance(
     gamma_a1: Array,
     gamma_a2: Array,
 ) -> Array:
-    """5.2.2. Which limit state governs depends on the factors."""
+    """N_t,Rd (5.2.2), in N. Which limit state governs depends on the factors."""
     force: Array = np.minimum(A_g * f_y / gamma_a1, design_C_t * A_e * f_u / gamma_a2)
     return force
 

@@ -17,8 +17,11 @@ def risk_of(beta: Array, weights: Array) -> float:
 
 
 def risk_change(beta: Array, today: Array, weights: Array) -> float | None:
+    return relative_change(risk_of(beta, weights), risk_of(today, weights))
+
+
+def relative_change(risk: float, before: float) -> float | None:
     """As a fraction of today's risk. There is none where today's is too small for a float."""
-    risk, before = risk_of(beta, weights), risk_of(today, weights)
     if before > 1e-300:
         return risk / before - 1
     return 0.0 if risk <= before else None

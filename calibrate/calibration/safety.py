@@ -3,31 +3,28 @@
 from collections.abc import Mapping
 from typing import Any
 
+from calibrate.calibration.judge import BETA_FALL, RISK_RISE, verdicts
 from calibrate.inputs.goal import CALIBRATED, CARRIED, CURRENT, ROUNDED
 from calibrate.phrases import Name, Phrase, joined
 
-# Smaller changes than these would print as none.
-RISK_RISE, BETA_FALL = 5e-4, 5e-4
+__all__ = ["BETA_FALL", "RISK_RISE", "Sets", "alarms", "less_safe", "riskier", "weakened"]
+
 _MANY_TIMES = 1000  # a greater ratio only says that today's risk is next to nothing
 Sets = Mapping[str, Any]  # the `factor_sets` of a summary
 
 
 def riskier(sets: Sets, name: str) -> dict[str, float]:
     """The families whose risk rises, each with its rise as a fraction, the worst first."""
-    rises = {
-        family: float("inf") if each["risk_change"] is None else each["risk_change"]
-        for family, each in sets[name]["families"].items()
-    }
-    return {f: rises[f] for f in sorted(rises, key=lambda f: -rises[f]) if rises[f] > RISK_RISE}
+    rises = {f: v.risk_change for f, v in verdicts(sets, name, CURRENT).items() if v.riskier}
+    return dict(sorted(rises.items(), key=lambda each: -each[1]))
 
 
 def weakened(sets: Sets, name: str) -> dict[str, tuple[float, float]]:
     """The families whose least β falls, each with today's and the set's."""
-    today = sets[CURRENT]["families"]
     return {
-        family: (today[family]["min"], each["min"])
-        for family, each in sets[name]["families"].items()
-        if each["min"] < today[family]["min"] - BETA_FALL
+        family: (verdict.today.least, verdict.proposal.least)
+        for family, verdict in verdicts(sets, name, CURRENT).items()
+        if verdict.weaker
     }
 
 

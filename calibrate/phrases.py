@@ -56,13 +56,24 @@ class Label(str):
     """A member's or load case's name, such as "C20, rho=0.5%". Its words and numbers are ours."""
 
 
+class Bilingual(str):
+    """English that is no template, such as a key of a study file, with its Portuguese."""
+
+    portuguese: Any
+
+    def __new__(cls, english: str, portuguese: Any = "") -> "Bilingual":
+        text = super().__new__(cls, english)
+        text.portuguese = portuguese
+        return text
+
+
 Text = str | Phrase
 
 
 @cache
 def catalogue(language: str) -> dict[str, dict[str, str]]:
     """The language's files, which are one for each part of the product, as one."""
-    merged: dict[str, dict[str, str]] = {"names": {}, "words": {}, "phrases": {}}
+    merged: dict[str, dict[str, str]] = {"names": {}, "words": {}, "phrases": {}, "help": {}}
     for path in sorted((DATA / "translations" / language).glob("*.toml")):
         for kind, entries in tomllib.loads(path.read_text(encoding="utf-8")).items():
             merged[kind] |= entries
@@ -82,6 +93,8 @@ def say(text: Any, language: str, spec: str = "") -> str:
         if language == PORTUGUESE:
             return re.sub(r"(?<=\d)\.(?=\d)", ",", label.replace(", ", "; "))
         return label
+    if isinstance(text, Bilingual) and language == PORTUGUESE:
+        return say(text.portuguese, language, spec)
     if isinstance(text, str):
         return text
     if isinstance(text, list | tuple):
@@ -95,20 +108,6 @@ def say(text: Any, language: str, spec: str = "") -> str:
 
 def _filled(template: str, values: Mapping[str, Any], language: str) -> str:
     return re.sub(_FIELD, lambda field: say(values[field[1]], language, field[2] or ""), template)
-
-
-def translatable(sentence: str) -> Text:
-    """The phrase behind a warning that was stored in English, so that it can be said anew."""
-    names = {say(Name(key), ENGLISH): Name(key) for key in catalogue(PORTUGUESE)["names"]}
-    for template in catalogue(PORTUGUESE)["phrases"]:
-        parts = re.split(_FIELD, template)
-        wording, fields = parts[::3], parts[1::3]
-        match = re.fullmatch("(.+?)".join(map(re.escape, wording)), sentence)
-        if match and len("".join(wording)) > 20:
-            values = [names.get(v) or (Label(v) if v[0].isdigit() else v) for v in match.groups()]
-            return Phrase(template, **dict(zip(fields, values, strict=True)))
-    place, _, rest = sentence.partition(": ")
-    return joined(": ", [place, translatable(rest)]) if rest else sentence
 
 
 def _greek(match: re.Match[str]) -> str:

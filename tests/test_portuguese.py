@@ -15,7 +15,7 @@ from calibrate.reports.input_workbooks import parameters_workbook
 @pytest.mark.parametrize(
     ("command", "said"),
     [
-        ("run", "Falta STUDY. Veja calibrate run -h."),
+        ("run", "Falta ESTUDO. Veja calibrate run -h."),
         ("run x --outt", "Não existe a opção --outt. Você quis dizer --out?"),
         ("run my study", "Há argumentos a mais."),
         ("run x --out", "Falta o valor de --out"),

@@ -11,7 +11,7 @@ from conftest import ROOT
 
 import calibrate
 from calibrate.errors import Faults, suggest
-from calibrate.phrases import LANGUAGES, Phrase, catalogue, say, translatable
+from calibrate.phrases import LANGUAGES, Phrase, catalogue, say
 
 TREES = {path: ast.parse(path.read_text("utf-8")) for path in (ROOT / "calibrate").rglob("*.py")}
 # Each package may import only those before it.
@@ -90,14 +90,10 @@ def test_every_phrase_has_a_translation_with_the_same_fields():
         assert sorted(re.findall("{.*?}", english)) == sorted(re.findall("{.*?}", portuguese))
 
 
-def test_numbers_and_stored_warnings_in_portuguese():
+def test_numbers_in_portuguese():
     assert (
         say(Phrase("{a} {b:.2f} {c}", a=31507, b=-0.001, c="{a} 1.5"), "pt-BR")
         == "31.507 0,00 {a} 1.5"
-    )
-    stored = "γ_D is at its lower bound, 1.20: that value is an input, not a finding."
-    assert say(translatable(stored), "pt-BR") == (
-        "γ_g atingiu o limite inferior, 1,20: esse valor é um dado de entrada, não um resultado."
     )
 
 

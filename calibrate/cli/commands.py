@@ -10,10 +10,11 @@ from typer.core import TyperGroup
 from calibrate import __version__
 from calibrate.bundled import study_names
 from calibrate.cli import analyses, fit, loads, page, runs, studies, sweep, usage
-from calibrate.phrases import ENGLISH
+from calibrate.cli.help import Command, Help, paragraphs
+from calibrate.phrases import ENGLISH, Phrase
 
-_GROUPS: dict[str, list[Callable[..., None]]] = {
-    "Everyday commands": [
+_GROUPS: dict[Phrase, list[Callable[..., None]]] = {
+    Phrase("Everyday commands"): [
         runs.run,
         runs.evaluate,
         studies.init,
@@ -22,18 +23,19 @@ _GROUPS: dict[str, list[Callable[..., None]]] = {
         runs.compare,
         page.app,
     ],
-    "Check a result": [analyses.verify, sweep.sweep, analyses.design_values],
-    "Choose a target": [analyses.economic_target, analyses.cost_analysis, analyses.system],
-    "Loads": [loads.live_load, loads.garage, analyses.load_factors],
+    Phrase("Check a result"): [analyses.verify, sweep.sweep, analyses.design_values],
+    Phrase("Choose a target"): [analyses.economic_target, analyses.cost_analysis, analyses.system],
+    Phrase("Loads"): [loads.live_load, loads.garage, analyses.load_factors],
 }
-_EXAMPLES = """\
-calibrate run nbr8681                 Calibrate a bundled study
-calibrate init mine                   Copy it, to edit its statistics
-calibrate run mine/study.toml         Calibrate the copy
-calibrate evaluate nbr8800            Find β under the listed factors
-calibrate fit tests.xlsx --tested V_test --predicted V_calc
-calibrate run -h                      Show a command's options
-"""
+_EXAMPLES = {
+    "calibrate run nbr8681-2025": Phrase("Calibrate the codes in force"),
+    "calibrate init mine --from nbr8681-2025": Phrase("Copy them, to edit a statistic"),
+    "calibrate run mine": Phrase("Calibrate the copy"),
+    "calibrate evaluate nbr8800-2024": Phrase("Find β under the listed factors"),
+    "calibrate app": Phrase("Do all this on a page"),
+    "calibrate run -h": Phrase("Show a command's options"),
+}
+_IN_FORCE = ("nbr8681-2025", "nbr6118-2023", "nbr8800-2024")
 
 
 def _name(command: Callable[..., None]) -> str:
@@ -51,17 +53,29 @@ class _Grouped(TyperGroup):
                 raise
             raise usage.as_input_error(error) from None
 
-    def format_commands(self, ctx: Any, formatter: Any) -> None:
-        width = max(map(len, self.commands))
+    def parse_args(self, ctx: Any, args: list[str]) -> Any:
+        """Before a command there is no --lang, but the help has a language too."""
+        words = [part for each in args for part in each.split("=", 1)]
+        asks_help = len(words) == 3 and "--lang" in words and {"-h", "--help"} & set(words)
+        return super().parse_args(ctx, ["--help"] if asks_help and args[0][0] == "-" else args)
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        page, width = Help(formatter), max(map(len, self.commands))
+        page.opening(ctx, [Phrase("COMMAND"), Phrase("[OPTIONS]")])
+        page.table(Phrase("Examples"), _EXAMPLES.items())
         for title, commands in _GROUPS.items():
-            names = map(_name, commands)
-            with formatter.section(title):
-                formatter.write_dl([(n.ljust(width), self.commands[n].help or "") for n in names])
-        with formatter.section("Examples"):
-            formatter.write(textwrap.indent(_EXAMPLES, "  "))
-        with formatter.section("Bundled studies"):
-            lines = textwrap.wrap(", ".join(study_names()), 76, break_on_hyphens=False)
-            formatter.write("".join(f"  {line}\n" for line in lines))
+            helps = {n: paragraphs(self.commands[n].help)[0] for n in map(_name, commands)}
+            page.table(
+                title, [(name.ljust(width), usage.in_help(text)) for name, text in helps.items()]
+            )
+        earlier = ", ".join(name for name in study_names() if name not in _IN_FORCE)
+        in_force = Phrase("The codes in force: {names}", names=", ".join(_IN_FORCE))
+        others = textwrap.wrap(earlier, 74, break_on_hyphens=False)
+        page.lines(
+            Phrase("Bundled studies"),
+            [in_force, Phrase("Earlier editions, and papers:"), *(f"  {line}" for line in others)],
+        )
+        page.options(ctx)
 
 
 app = typer.Typer(
@@ -75,7 +89,7 @@ app = typer.Typer(
 )
 for group in _GROUPS.values():
     for command in group:
-        app.command(epilog=fit.EXAMPLES if command is fit.fit else None)(command)
+        app.command(cls=Command, epilog=fit.EXAMPLES if command is fit.fit else None)(command)
 
 
 def _print_version(asked: bool) -> None:

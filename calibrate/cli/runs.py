@@ -98,7 +98,9 @@ def compare(
     factor_sets: Annotated[
         list[str] | None,
         typer.Option(
-            "--factor-set", metavar="NAME", help="Draw this set, not current and calibrated."
+            "--factor-set",
+            metavar="NAME",
+            help="Compare this set, not today's and the recommendation.",
         ),
     ] = None,
     lang: Lang = Language.ENGLISH,

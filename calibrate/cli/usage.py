@@ -9,7 +9,7 @@ import typer
 
 from calibrate.errors import InputError
 from calibrate.language import language_of, system_language
-from calibrate.phrases import Phrase, joined
+from calibrate.phrases import Phrase, catalogue, joined
 
 # Some versions of Typer take this class from click, and others have their own, which is private.
 UsageError: Any = typer.BadParameter.__base__
@@ -20,6 +20,11 @@ def asked_language() -> str:
     words = [part for argument in sys.argv[1:] for part in argument.split("=", 1)]
     asked = [value for option, value in pairwise(words) if option == "--lang"]
     return (asked and language_of(asked[-1])) or system_language()
+
+
+def in_help(text: str) -> str:
+    """A command's or an option's own words, or a placeholder such as FILE, as the user reads."""
+    return catalogue(asked_language())["help"].get(text, text)
 
 
 def as_input_error(error: Any) -> InputError:
@@ -40,7 +45,7 @@ def _cause(error: Any) -> list[str]:
         is_option = parameter.param_type_name == "option"
         name = parameter.opts[0] if is_option else (parameter.metavar or parameter.name).upper()
         if kind == "MissingParameter":
-            return [Phrase("{option} is missing.", option=name)]
+            return [Phrase("{option} is missing.", option=in_help(name))]
         comma = any(re.fullmatch(r"(--[\w-]+=)?\d+,\d+", each) for each in sys.argv)
         remedy = Phrase("On the command line, write decimals with a point.") if comma else ""
         return [Phrase("The value of {option} is not valid.", option=name), remedy]

@@ -20,7 +20,7 @@ from calibrate.bundled import DATA
 from calibrate.calibration.run import run
 from calibrate.errors import AnalysisError, InputError
 from calibrate.inputs.source import Source
-from calibrate.phrases import Phrase, joined
+from calibrate.phrases import PORTUGUESE, Bilingual, Phrase, joined, say
 from calibrate.study.cache import Cache, fingerprint
 from calibrate.study.study import build_study
 from calibrate.workers import cores, process_pool
@@ -28,6 +28,7 @@ from calibrate.workers import cores, process_pool
 Outcome = dict[str, Any]  # a run's summary; or `changes`, `error` and `bad_input`
 Finished = Iterator[tuple[str, Outcome]]
 _CONNECT_SECONDS = 10
+_PORTUGUESE_WARNINGS = "warnings_in_portuguese"  # saved, as a sweep may resume in either language
 
 
 @cache
@@ -55,7 +56,9 @@ def calibrate_case(source: Source, program: str) -> Outcome:
     try:
         if program != _program():
             raise AnalysisError(Phrase("The worker has another version of calibrate."))
-        return run(build_study(source, _workers_cache())).summary
+        result = run(build_study(source, _workers_cache()))
+        portuguese = [say(warning, PORTUGUESE) for warning in (*result.alarms, *result.notes)]
+        return result.summary | {_PORTUGUESE_WARNINGS: portuguese}
     except Exception as error:  # one case must not stop the rest
         return _failure(source, error)
 
@@ -157,4 +160,11 @@ def sweep(
             )
             partial.replace(store / f"{key}.json")
         on_progress(len(outcomes), reused)
-    return [outcomes[key] for key in keys]
+    return [_in_both_languages(outcomes[key]) for key in keys]
+
+
+def _in_both_languages(saved: Outcome) -> Outcome:
+    outcome = dict(saved)
+    if portuguese := outcome.pop(_PORTUGUESE_WARNINGS, None):
+        outcome["warnings"] = list(map(Bilingual, outcome["warnings"], portuguese))
+    return outcome

@@ -10,7 +10,7 @@ from calibrate.analyses.sweeps.runner import Outcome
 from calibrate.calibration.safety import alarms
 from calibrate.inputs.goal import CALIBRATED
 from calibrate.inputs.records import is_number
-from calibrate.phrases import Name, Phrase, Text, translatable
+from calibrate.phrases import Name, Phrase, Text
 from calibrate.reports.document import (
     Block,
     Column,
@@ -64,10 +64,11 @@ def _warnings(good: Sequence[Outcome]) -> Iterator[Block]:
     """One for those that differ only in their numbers. Less safe families have their own."""
     alike = defaultdict(list)
     for summary in good:
-        for warning in summary["warnings"][len(alarms(summary["factor_sets"])) :]:
+        less_safe = alarms(summary["factor_sets"])
+        for warning in (each for each in summary["warnings"] if each not in less_safe):
             alike[re.sub(r"(?<!\w)\d[\d.]*", "", warning)].append(warning)
     for each in alike.values():
-        first, count = translatable(each[0]), len(each)
+        first, count = each[0], len(each)
         if len(set(each)) == 1:
             yield caution(Phrase("{warning} (cases: {count})", warning=first, count=count))
         else:

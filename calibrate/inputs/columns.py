@@ -5,10 +5,11 @@ docs/spreadsheets.md tells how its header is found, and which rows are left out.
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from itertools import pairwise
+from numbers import Integral, Real
 
 import numpy as np
 
@@ -17,11 +18,28 @@ from calibrate.errors import Faults, InputError, suggest
 from calibrate.inputs import limits
 from calibrate.inputs.numbers import decimal_marks, may_be_thousands, number_in
 from calibrate.inputs.sheets import notices, read_sheets
-from calibrate.inputs.sheets.cells import Cell, Percent, Row, Sheet, as_text, bare, is_blank
+from calibrate.inputs.sheets.cells import (
+    Cell,
+    Percent,
+    Row,
+    Sheet,
+    Unusable,
+    as_text,
+    bare,
+    is_blank,
+    tidy,
+)
 from calibrate.inputs.sheets.cells import looks_numeric as is_number
-from calibrate.inputs.sheets.delimited import split_cells
+from calibrate.inputs.sheets.delimited import long_rows, split_numbers
 from calibrate.inputs.sheets.layout import SPELLINGS, lay_out
 from calibrate.phrases import Phrase, joined
+
+_NINES = re.compile(r"-?9{3,}(\.9+)?|-99\.9+")
+_FAR = 10  # times the greatest of the other values
+
+
+class _Float(float):
+    """Of a frame. As text it keeps its point, as 20.0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +49,7 @@ class Column:
     _rows: Sequence[Row] = field(repr=False)
     _index: int = field(repr=False)
     _marks: Callable[[], set[str]] = field(repr=False)
+    _splits: Callable[[int], list[Phrase]] = field(repr=False, default=lambda _: [])
 
     @property
     def symbol(self) -> str:
@@ -48,7 +67,7 @@ class Column:
 
     @cached_property
     def texts(self) -> list[str]:
-        return [as_text(cell) for cell in self._cells]
+        return [repr(cell) if isinstance(cell, _Float) else as_text(cell) for cell in self._cells]
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -66,22 +85,41 @@ class Column:
         return self._parsed[1]
 
     @cached_property
+    def unread(self) -> dict[int, Phrase]:
+        """Those of the `faults` that hold a value, such as "12,5*", unlike "n/a"."""
+
+        def holds_a_value(cell: Cell) -> bool:
+            if isinstance(cell, Unusable):
+                return not _detail(cell, "code")
+            return bool(re.match(r"(?!#).*\d", str(cell), re.DOTALL))
+
+        return {row: why for row, why in self.faults.items() if holds_a_value(self._cells[row])}
+
+    @cached_property
+    def markers(self) -> Array:
+        """Which rows hold nines, such as −9999, where no other value is near: the sign of a gap."""
+        nines = np.array([bool(_NINES.fullmatch(f"{x:.10g}")) for x in self.numbers.tolist()], bool)
+        others = self.numbers[~nines & np.isfinite(self.numbers)]
+        if not len(others):
+            return nines & (self.numbers < 0)
+        far: Array = (self.numbers < _FAR * min(others.min(), 0)) | (
+            self.numbers > _FAR * np.abs(others).max()
+        )
+        return nines & far
+
+    @cached_property
     def _parsed(self) -> tuple[Array, dict[int, Phrase]]:
         numbers, faults = np.full(len(self._rows), np.nan), {}
         own = decimal_marks(self._cells)
         marks = own or (self._marks() if any(map(may_be_thousands, self._cells)) else set())
         # Among 965 and 410, 1.250 is hardly one and a quarter.
-        hundreds = not own and any(re.fullmatch(r"\d{3,}", text) for text in self.texts)
+        hundreds = any(
+            re.fullmatch(r"\d{3,}([.,]\d+)?" if own else r"\d{3,}", t) for t in self.texts
+        )
         for row, cell in enumerate(self._cells):
             try:
                 if hundreds and may_be_thousands(cell):
-                    raise InputError(
-                        Phrase(
-                            "found {found} among whole numbers; if it is in thousands, type it "
-                            "with no separator.",
-                            found=repr(cell),
-                        )
-                    )
+                    cell = _among_hundreds(str(cell), marks, has_decimals=bool(own))
                 numbers[row] = np.nan if is_blank(cell) else number_in(cell, marks)
             except InputError as error:
                 faults[row] = notices.about(self.place(row), self.header, error.faults[0])
@@ -90,6 +128,9 @@ class Column:
     @cached_property
     def warnings(self) -> list[Phrase]:
         found = list(notices.unseen_cells(self._sheet, self._rows, {self.header: self._index}))
+        if splits := self._splits(self._index):
+            more = Phrase("Cells like it in that column: {count}.", count=len(splits) - 1)
+            found.append(joined(" ", [splits[0], more if splits[1:] else ""]))
         percent = [
             isinstance(cell, Percent) or (isinstance(cell, str) and cell.endswith("%"))
             for cell in self._cells
@@ -106,6 +147,24 @@ class Column:
             )
             found.append(notices.about(self.place(int(first)), self.header, doubt))
         return found
+
+
+def _detail(cell: Unusable, key: str) -> str:
+    return str(getattr(cell.found, "values", {}).get(key, ""))
+
+
+def _among_hundreds(text: str, marks: set[str], has_decimals: bool) -> str:
+    """It is in thousands if the file's decimals have the other mark, too."""
+    if len(marks) == 1 and text[-4] not in marks:
+        return text.replace(text[-4], "")
+    if has_decimals:
+        return text
+    raise InputError(
+        Phrase(
+            "found {found} among whole numbers; if it is in thousands, type it with no separator.",
+            found=repr(text),
+        )
+    )
 
 
 @dataclass(frozen=True)
@@ -172,18 +231,19 @@ def read_columns(
     )
     own, rows = best.sheet, best.rows
 
-    @cache
-    def all_marks() -> set[str]:
-        """Only a column with no sure decimal mark of its own needs those of the others."""
-        marks = decimal_marks([cell for row in rows for cell in row.cells])
-        return marks if len(marks) == 1 else set()
+    numeric: set[int] = set()
 
-    columns = [Column(header, own, rows, i, all_marks) for i, header in best.names.items()]
+    def splits(index: int) -> list[Phrase]:
+        beside_text = {index} & numeric if index + 1 not in numeric else set()
+        return list(split_numbers(own, best.header, rows, beside_text))
+
+    marks = _marks_of(rows)
+    columns = [Column(header, own, rows, i, marks, splits) for i, header in best.names.items()]
     warnings = [*best.warnings, *notices.unseen_rows(own, rows, list(best.names))]
     if own.name is None:
         faults = Faults()
-        numeric = {column._index for column in columns if column.is_numeric}
-        warnings += split_cells(own, best.header, rows, numeric, faults)
+        numeric |= {column._index for column in columns if column.is_numeric}
+        warnings += long_rows(own, best.header, rows, numeric, faults)
         faults.raise_if_any()
     rivals = [t.sheet for t in layouts if t is not best and 0 < best.matches == t.matches]
     warnings += [
@@ -203,6 +263,32 @@ def read_columns(
         if not any(other is each for each in (own, *rivals))
     ]
     return FreeTable(columns, [row.number for row in rows], warnings, skipped, own)
+
+
+def table_of(name: str, headers: Sequence[str], records: Iterable[Iterable[object]]) -> FreeTable:
+    """Data that was never a sheet: every row counts, and a number is not read again from text."""
+
+    def cell(value: object) -> Cell:
+        if isinstance(value, bool) or not isinstance(value, Real):
+            return None if value is None else tidy(str(value)) or None
+        # Through text, so that a float32 of 0.1 is 0.1.
+        return float(value) if isinstance(value, Integral) else _Float(f"{value!s}")
+
+    rows = [Row(at, [*map(cell, record)]) for at, record in enumerate(records, start=2)]
+    sheet, marks = Sheet(name, None, rows), _marks_of(rows)
+    columns = [Column(header, sheet, rows, i, marks) for i, header in enumerate(headers)]
+    return FreeTable(columns, [row.number for row in rows], [], [], sheet)
+
+
+def _marks_of(rows: Sequence[Row]) -> Callable[[], set[str]]:
+    """Only a column with no sure decimal mark of its own needs those of the others."""
+
+    @cache
+    def all_marks() -> set[str]:
+        marks = decimal_marks([cell for row in rows for cell in row.cells])
+        return marks if len(marks) == 1 else set()
+
+    return all_marks
 
 
 def _named(file: str, sheets: list[Sheet], name: str | None) -> list[Sheet]:

@@ -9,6 +9,8 @@ from calibrate.analyses.fitting.analysis import Analysis
 from calibrate.analyses.fitting.options import TARGET_BETA, Options
 from calibrate.analyses.fitting.summary import summary_of
 from calibrate.errors import InputError
+from calibrate.inputs import limits
+from calibrate.inputs.columns import FreeTable, table_of
 from calibrate.inputs.files import read_bytes
 from calibrate.phrases import ENGLISH, Phrase
 from calibrate.reports import notebook
@@ -26,9 +28,9 @@ SUMMARY_FILE = "fit.json"
 
 
 class Fit:
-    """The fit of a file's `content`. docs/fit.md lists what is public."""
+    """The fit of a file's `content`, or of a table. docs/fit.md lists what is public."""
 
-    def __init__(self, file: str, content: bytes, options: Options) -> None:
+    def __init__(self, file: str, content: bytes | FreeTable, options: Options) -> None:
         self._file = file
         self._analysis = analysis = Analysis(file, content, options)
         whole = analysis.whole
@@ -134,10 +136,10 @@ def fit(
     if isinstance(data, str | os.PathLike):
         path = Path(data).expanduser()
         return Fit(str(path), read_bytes(path), options)
-    return Fit("data", _as_csv(data), options)
+    return Fit("data", _as_table(data), options)
 
 
-def _as_csv(data: "pd.DataFrame | Mapping[str, Any]") -> bytes:
+def _as_table(data: "pd.DataFrame | Mapping[str, Any]") -> FreeTable:
     import pandas as pd
 
     try:
@@ -146,4 +148,15 @@ def _as_csv(data: "pd.DataFrame | Mapping[str, Any]") -> bytes:
         raise InputError(
             Phrase("Expected a file's path, a frame, or a dict of columns of equal length.")
         ) from None
-    return frame.to_csv(index=False, sep="\t").encode()
+    if len(frame) > limits.FREE_ROWS:
+        raise InputError(
+            Phrase("The frame has more than the limit of {limit} rows.", limit=limits.FREE_ROWS)
+        )
+    # A header of several levels is one name, as a header of two rows is in a sheet.
+    levels = (each if isinstance(each, tuple) else (each,) for each in frame.columns)
+    headers = [" ".join(" ".join(map(str, each)).split()) for each in levels]
+    columns = [
+        [None if gap else value for value, gap in zip(own.array, own.isna(), strict=True)]
+        for _, own in frame.items()
+    ]
+    return table_of("data", headers, zip(*columns, strict=True))

@@ -11,8 +11,10 @@ from calibrate.analyses.fitting.estimate import FEWEST, Estimate
 from calibrate.analyses.fitting.options import Options
 from calibrate.analyses.fitting.selection import LeftOut, Selection
 from calibrate.analyses.fitting.trends import trend_of
+from calibrate.analyses.fitting.units import mixed_units
 from calibrate.arrays import Array
 from calibrate.errors import InputError
+from calibrate.inputs.columns import FreeTable
 from calibrate.phrases import Phrase, joined
 from calibrate.probability.fitting import sample
 
@@ -23,7 +25,7 @@ class Analysis:
     """`whole` is of all the rows that count. With `by`, the rows written are those of `groups`,
     and `unfitted` says why a group has none."""
 
-    def __init__(self, file: str, content: bytes, options: Options) -> None:
+    def __init__(self, file: str, content: bytes | FreeTable, options: Options) -> None:
         self.file, self.options = PurePath(file).name, options
         self.selection = selection = Selection(file, content, options)
         parts = selection.groups().values() or [selection.rows]
@@ -89,7 +91,7 @@ class Analysis:
         if len(self.rows) >= FEWEST:
             rows = [self.selection.named(row) for row in self.outliers if row in self.rows]
             slips = Phrase("These rows are outliers. Check them for typos: {rows}", rows=rows)
-            return [slips] if rows else []
+            return [*mixed_units(self.selection), *([slips] if rows else [])]
         firsts: dict[str, tuple[int, Phrase]] = {}
         counts: Counter[str] = Counter()
         for index, why in sorted(self.selection.left_out.items()):

@@ -7,14 +7,14 @@ import numpy as np
 
 from calibrate.analyses.fitting import standards
 from calibrate.analyses.fitting.analysis import Analysis
-from calibrate.analyses.fitting.estimate import Candidate, Estimate, distribution_name
+from calibrate.analyses.fitting.estimate import MANY, Candidate, Estimate, distribution_name
 from calibrate.analyses.fitting.trends import Trend
+from calibrate.analyses.fitting.units import mixed_units
 from calibrate.phrases import Phrase, joined
 from calibrate.probability.fitting import sample
 
 _NAMED = 5  # rows or groups in a sentence; the report has them all
 _OTHER_UNITS = 4  # times: no design rule is this far off, and kgf, kN and cm are about ten
-_FEW = 30
 _ONE_BATCH = 0.05  # c.o.v.: below that of nearly every published strength or model error
 _BETA_THAT_MATTERS = 0.1
 _CLOSE = 0.01  # p-value: a stricter test, which is as usual as ours, would not reject it
@@ -25,6 +25,7 @@ def cautions(analysis: Analysis) -> list[str]:
     selection = analysis.selection
     found: list[str] = [*selection.table.warnings]
     found += [warning for column in selection.columns for warning in column.warnings]
+    found += mixed_units(selection)
     found += _of_rows(analysis)
     found += [caution for trend in analysis.trends if (caution := _of_trend(analysis, trend))]
     if analysis.options.values and not analysis.options.tail and analysis.options.maximum_of == 1:
@@ -33,6 +34,14 @@ def cautions(analysis: Analysis) -> list[str]:
                 "Say which values cause failure: --tail low for a strength, or --tail high for a "
                 "load. Until then the distribution is judged on both tails, and the row allows for "
                 "the worse."
+            )
+        )
+    if analysis.options.maximum_of > 1:
+        found.append(
+            Phrase(
+                "--maximum-of assumes that the values are of one site, and independent. If they "
+                "pool several stations, the scatter between those is made to grow with time, and "
+                "the result is too high: use calibrate wind, or --by."
             )
         )
     if analysis.unfitted:
@@ -142,7 +151,7 @@ def of_estimate(estimate: Estimate) -> Iterator[Phrase]:
             "The bias is {bias:.4g}. Are both sides of the ratio in the same unit?",
             bias=estimate.bias,
         )
-    if estimate.n < _FEW and estimate.cov < _ONE_BATCH:
+    if estimate.n < MANY and estimate.cov < _ONE_BATCH:
         yield Phrase(
             "A c.o.v. of {cov:.3f} from {n} values may be that of one batch. Practice scatters "
             "more, and no statistic can tell by how much.",
@@ -156,6 +165,7 @@ def of_estimate(estimate: Estimate) -> Iterator[Phrase]:
             distribution=name,
             p=chosen.p_value,
         )
+    yield from _of_a_thinner_tail(estimate)
     yield from _of_other_distributions(estimate)
     if False in estimate.sides and estimate.row.at(-options.target_beta)[0] <= 0:
         yield Phrase(
@@ -180,6 +190,31 @@ def of_estimate(estimate: Estimate) -> Iterator[Phrase]:
             )
             yield Phrase("{risk} {cause}", risk=risk, cause=cause)
             break
+
+
+def _of_a_thinner_tail(estimate: Estimate) -> Iterator[Phrase]:
+    """Where the data reject the Gumbel: that it is kept all the same, or given up."""
+    chosen, usual = estimate.chosen, estimate.customary
+    if estimate.sides != (True,) or estimate.options.distribution or not usual.is_rejected:
+        return
+    design = {
+        c.name: estimate.fitted_fractile(c, standards.DESIGN, True) for c in estimate.candidates
+    }
+    if design[chosen.name] < design[usual.name]:
+        yield Phrase(
+            "The {name} distribution is far likelier than the Gumbel, and has a thinner tail. If "
+            "these are maxima, give --distribution gumbel.",
+            name=distribution_name(chosen.name),
+        )
+    elif chosen.is_rejected and estimate.alike:
+        yield Phrase(
+            "The {other} distribution fits better, but its 0.1 % fractile is {theirs:.4g} and not "
+            "{own:.4g}. A load gets so thin a tail only if you ask, with --distribution {option}.",
+            other=distribution_name(estimate.alike[0].name),
+            theirs=design[estimate.alike[0].name],
+            own=design[chosen.name],
+            option=estimate.alike[0].name,
+        )
 
 
 def _of_other_distributions(estimate: Estimate) -> Iterator[Phrase]:

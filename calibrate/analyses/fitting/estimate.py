@@ -19,6 +19,9 @@ FEWEST = 4  # with fewer, C_P is infinite and Table D2 has no factor
 _NO_SCATTER = 1e-5  # c.o.v.: finer than any measurement
 # Of ln(likelihood), by which values of no stated kind are taken for maxima: odds of 7 to 1.
 _CLEAR_LEAD = 2.0
+# And by which a load that is not said to be a maximum gets a thinner tail than the Gumbel's.
+_PROOF, _FEWEST_FOR_PROOF = 10.0, 100
+MANY = 30
 # Their low tails end abruptly, which no sample can vouch for in a strength.
 OF_MAXIMA = ("gumbel", "frechet")
 # The designs on which a row is compared with the predictive distribution: β about the target,
@@ -65,23 +68,42 @@ class Estimate:
         self.predictive = Predictive(self.chosen.fitted, options.maximum_of)
         self.with_uncertainty = self._with_uncertainty()
         if options.uncertainty and self.with_uncertainty is None:
-            raise InputError(
-                Phrase(
-                    "{n} values with a c.o.v. of {cov:.2f} leave the tail of a {distribution} "
-                    "distribution unknown. Add tests, or choose another --distribution.",
-                    n=self.n,
-                    cov=self.cov,
-                    distribution=distribution_name(self.chosen.name),
-                )
-            )
+            raise InputError(self._why_no_row())
         self.as_sampled = self._stand_in(self.cov)
         self.row = (options.uncertainty and self.with_uncertainty) or self.as_sampled
+
+    def _why_no_row(self) -> Phrase:
+        name = distribution_name(self.chosen.name)
+        found = {"n": self.n, "cov": self.cov, "distribution": name}
+        if self.n >= MANY:
+            return Phrase(
+                "{n} values with a c.o.v. of {cov:.2f} are too scattered for one {distribution} "
+                "distribution. Look for mixed units, or mixed kinds of specimen.",
+                **found,
+            )
+        return Phrase(
+            "{n} values with a c.o.v. of {cov:.2f} leave the tail of a {distribution} "
+            "distribution unknown. Add tests, or choose another --distribution.",
+            **found,
+        )
 
     @property
     def eligible(self) -> list[Candidate]:
         """Those that may be chosen unasked."""
-        barred = OF_MAXIMA if self.options.failing_tail == "low" else ()
-        return [each for each in self.candidates if each.name not in barred]
+        return [each for each in self.candidates if not self.is_barred(each)]
+
+    def is_barred(self, candidate: Candidate) -> bool:
+        """Whether it would thin the tail that fails. One sample in twenty rejects its own
+        distribution, so a rejection is too little reason for that."""
+        if self.options.failing_tail != "high":
+            return self.options.failing_tail == "low" and candidate.name in OF_MAXIMA
+        own, usual = (
+            self.fitted_fractile(each, standards.DESIGN, True)
+            for each in (candidate, self.customary)
+        )
+        lead = candidate.fitted.log_likelihood - self.customary.fitted.log_likelihood
+        is_proven = lead > _PROOF and self.n >= _FEWEST_FOR_PROOF and not candidate.is_rejected
+        return own < usual and (self.options.maximum_of > 1 or not is_proven)
 
     @property
     def alike(self) -> list[Candidate]:

@@ -15,7 +15,7 @@ from calibrate.analyses.fitting.expressions import Expression
 from calibrate.analyses.fitting.options import Options
 from calibrate.arrays import Array
 from calibrate.errors import Faults, InputError
-from calibrate.inputs.columns import Column, read_columns
+from calibrate.inputs.columns import Column, FreeTable, read_columns
 from calibrate.inputs.numbers import parse_number
 from calibrate.phrases import Phrase
 
@@ -23,6 +23,7 @@ Index = int | np.integer
 Cause = Literal["condition", "unusable", "outlier"]
 _MOST_GROUPS = 60
 _NAMED_SHARE = 0.5  # of distinct names: with fewer they name classes, not specimens
+_MOST_FAULTS = 5
 _LARGEST = 1e30  # its fourth power is still a number
 
 
@@ -35,7 +36,7 @@ class LeftOut:
 class Selection:
     """`values` has tested over predicted for every row, and `left_out` those that do not count."""
 
-    def __init__(self, name: str, content: bytes, options: Options) -> None:
+    def __init__(self, name: str, content: bytes | FreeTable, options: Options) -> None:
         typed = {
             "--tested": options.tested,
             "--values": options.values,
@@ -44,7 +45,9 @@ class Selection:
         }
         texts = [*typed.values(), options.where, options.by, *options.against]
         wanted = [each for text in texts if text for each in expressions.names_typed(text)]
-        self.table = table = read_columns(name, content, wanted, options.sheet or None)
+        if isinstance(content, bytes):
+            content = read_columns(name, content, wanted, options.sheet or None)
+        self.table = table = content
 
         faults, terms = Faults(), []
         self.against: list[Expression] = []
@@ -72,13 +75,16 @@ class Selection:
 
     def _exclusions(self, positive: bool) -> Iterator[tuple[Index, LeftOut]]:
         """A row's first reason is the one that is told."""
+        wanted = self.where.values if self.where else np.ones(len(self.table), bool)
         if self.where:
-            yield from _faulty(self.where)
+            yield from faulty(self.where, np.ones(len(self.table), bool))
             yield from _empty(self.where.columns, ~self.where.values)
             unmet = LeftOut("condition", Phrase("it does not meet the condition"))
             yield from ((index, unmet) for index in np.flatnonzero(~self.where.values))
+            yield from marked(self.where, wanted)
         for term in filter(None, (self.measured, self.reference)):
-            yield from _faulty(term)
+            yield from marked(term, wanted)
+            yield from faulty(term, wanted)
             yield from _empty(term.columns, ~np.isfinite(term.values))
             for index in np.flatnonzero(~np.isfinite(term.values)):
                 yield index, _unusable(Phrase("the formula has no finite value"))
@@ -112,7 +118,7 @@ class Selection:
             raise InputError(
                 Phrase(
                     "--by: {column} has {count} different values, and the limit is {most} groups. "
-                    "Add a column of classes, or use --against.",
+                    "Add a column of classes, or see whether they differ with --against.",
                     column=self.by.header,
                     count=len(groups),
                     most=_MOST_GROUPS,
@@ -170,9 +176,42 @@ def _unusable(reason: Phrase) -> LeftOut:
     return LeftOut("unusable", reason)
 
 
-def _faulty(term: Expression) -> Iterator[tuple[Index, LeftOut]]:
+def faulty(term: Expression, wanted: Array) -> Iterator[tuple[Index, LeftOut]]:
+    """The rows with a word, such as n/a, in place of a number.
+
+    A value that cannot be read is refused. Such cells are seldom a fair share of the sample: they
+    are the largest tests, or the ones with a remark.
+    """
     for column in term.columns:
+        if unread := [fault for index, fault in column.unread.items() if wanted[index]]:
+            remedy = Phrase(
+                "Cells of {column} that cannot be read: {count}. Leaving them out could bias the "
+                "result, so mend them, or empty them.",
+                column=column.header,
+                count=len(unread),
+            )
+            raise InputError(*unread[:_MOST_FAULTS], remedy)
         yield from ((index, _unusable(fault)) for index, fault in column.faults.items())
+
+
+def marked(term: Expression, wanted: Array) -> Iterator[tuple[Index, LeftOut]]:
+    """The rows with −9999 or the like. A positive 9999 could be the one extreme, so we ask."""
+    for column in term.columns:
+        for index in np.flatnonzero(column.markers & wanted):
+            found = {"column": column.header, "value": float(column.numbers[index])}
+            reason = Phrase("{column} is {value}, the mark of a missing value", **found)
+            if column.numbers[index] > 0:
+                raise InputError(
+                    Phrase(
+                        "{place}: {column} is {value}, far above all else. If that marks a missing "
+                        'value, add --where "{symbol} != {number}".',
+                        place=column.place(int(index)),
+                        symbol=column.symbol,
+                        number=f"{column.numbers[index]:.10g}",
+                        **found,
+                    )
+                )
+            yield index, _unusable(reason)
 
 
 def _empty(columns: tuple[Column, ...], among: Array) -> Iterator[tuple[Index, LeftOut]]:

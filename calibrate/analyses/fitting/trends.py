@@ -11,7 +11,7 @@ from calibrate.probability.fitting import sample
 
 _MOST_SLICES = 5
 _FEWEST_IN_A_SLICE = 8  # so that its mean is known to about a third of the scatter
-_MOST_CATEGORIES = 200  # more than that are specimens' names
+_FEW_CATEGORIES = 200  # more than that are specimens' names, unless their rows repeat them
 # Of the mean. A large sample finds any trend, but a smaller one than this moves no factor.
 _WORTH_TELLING = 0.02
 
@@ -61,12 +61,14 @@ def trend_of(against: Expression, rows: Array, values: Array, levelled: Array) -
     if column and not column.is_numeric and against.label == column.header:
         texts = np.array([column.texts[row] for row in rows])
         names = [str(name) for name in np.unique(texts) if name]
-        if not 1 < len(names) <= min(_MOST_CATEGORIES, int(np.count_nonzero(texts)) - 1):
+        filled = int(np.count_nonzero(texts))
+        if not 1 < len(names) <= max(min(_FEW_CATEGORIES, filled - 1), filled // 2):
             return Trend(against, [])
         slices = sorted((sliced(rows[texts == name], name) for name in names), key=lambda s: s.mean)
         correlation, p_value = None, sample.difference([levelled[each.rows] for each in slices])
     else:
-        rows = rows[np.isfinite(against.values[rows])]
+        gaps = np.any([~np.isfinite(against.values), *(c.markers for c in against.columns)], 0)
+        rows = rows[~gaps[rows]]
         x = against.values[rows]
         if len(rows) < FEWEST or np.ptp(x) == 0 or np.ptp(levelled[rows]) == 0:
             return Trend(against, [])

@@ -68,6 +68,13 @@ def split_cells(
 
     `numeric` has the columns of numbers.
     """
+    yield from long_rows(sheet, header, body, numeric, faults)
+    yield from split_numbers(sheet, header, body, {at for at in numeric if at + 1 not in numeric})
+
+
+def long_rows(
+    sheet: Sheet, header: Row, body: Sequence[Row], numeric: Collection[int], faults: Faults
+) -> Iterator[Phrase]:
     if sheet.name is not None:
         return
     width = len(header.cells)
@@ -92,15 +99,21 @@ def split_cells(
                 "Check that each value is in its column.",
                 place=place(row.number),
             )
-        for at in splits[row.number] if len(row.cells) <= width else ():
-            if at + 1 not in numeric:
-                yield Phrase(
-                    "{place}: {whole} is read as a whole number. If it is {whole},{decimals}, put "
-                    "that in quotation marks.",
-                    place=place(row.number, at),
-                    whole=row[at],
-                    decimals=row[at + 1],
-                )
+
+
+def split_numbers(
+    sheet: Sheet, header: Row, body: Sequence[Row], columns: Collection[int]
+) -> Iterator[Phrase]:
+    """Numbers in `columns` whose decimals may have landed in the column of text beside them."""
+    for row in body if sheet.delimiter == "," else ():
+        for at in _splits(row, columns) if len(row.cells) <= len(header.cells) else ():
+            yield Phrase(
+                "{place}: {whole} is read as a whole number. If it is {whole},{decimals}, put "
+                "that in quotation marks.",
+                place=sheet.place(row.number, at),
+                whole=row[at],
+                decimals=row[at + 1],
+            )
 
 
 def _splits(row: Row, numeric: Collection[int]) -> list[int]:

@@ -132,7 +132,17 @@ def _sort_rows(layout: Layout, body: Sequence[Row]) -> None:
         else:
             cells = [row[order[i]] if i in order else None for i in range(max(names) + 1)]
             layout.rows.append(replace(row, cells=cells))
-    if summaries := summary_rows(layout.rows):
+    summaries, namesakes = summary_rows(layout.rows)
+    if namesakes:
+        layout.warnings.append(
+            Phrase(
+                "{place}: these rows are labelled like a mean or a total, but do not hold that of "
+                "the rows above, so they are read as data: {rows}. Delete any that is a summary.",
+                place=layout.sheet.place(),
+                rows=spans(sorted(namesakes)),
+            )
+        )
+    if summaries:
         layout.rows = [row for row in layout.rows if row.number not in summaries]
         layout.warnings.append(
             Phrase(

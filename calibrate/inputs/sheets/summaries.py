@@ -1,9 +1,10 @@
 """The rows that sum up a table. A mean under the last test is no test."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache
+from itertools import takewhile
 
 from calibrate.inputs.sheets.cells import Cell, Row, as_text, bare, fold, looks_numeric
 
@@ -17,9 +18,10 @@ _LONGEST_FOOT = 10  # rows of summaries under a table
 _TYPED = 2e-3  # how near a mean that was rounded to three digits or more is to the exact one
 
 
-def summary_rows(rows: Sequence[Row]) -> set[int]:
-    labelled = _labelled(rows)
-    return labelled | _foot([row for row in rows if row.number not in labelled])
+def summary_rows(rows: Sequence[Row]) -> tuple[set[int], set[int]]:
+    """The numbers of the summaries, and of the rows that are labelled as one but are kept."""
+    labelled, kept = _labelled(rows)
+    return labelled | _foot([row for row in rows if row.number not in labelled]), kept
 
 
 def _label(row: Row) -> str:
@@ -35,18 +37,59 @@ def _label(row: Row) -> str:
     return ""
 
 
-def _labelled(rows: Sequence[Row]) -> set[int]:
-    labels = [_label(row) for row in rows]
-    if not _MEANS & set(labels):
-        return set()
-    bare_labels = {r.number for r, t in zip(rows, labels, strict=True) if t and len(r.own()) == 1}
-    sizes = sorted(len(row.own()) for row, text in zip(rows, labels, strict=True) if not text)
-    end = max((at + 1 for at, text in enumerate(labels) if not text), default=len(rows))
-    usual = sizes[len(sizes) // 2] if sizes else 0
-    # A label that full rows have too, like "média" between "alta" and "baixa", is a category.
-    categories = {t for r, t in zip(rows[:end], labels, strict=False) if len(r.own()) >= usual}
-    kept = categories | {""}
-    return bare_labels | {r.number for r, t in zip(rows, labels, strict=True) if t not in kept}
+def _labelled(rows: Sequence[Row]) -> tuple[set[int], set[int]]:
+    """A label alone proves nothing: "média" is also a class, between "alta" and "baixa".
+
+    So a summary must lack a cell that every test has, or hold the mean or the sum of the rows
+    above it, or close the table beside a summary of another kind.
+    """
+    labels = {row.number: _label(row) for row in rows}
+    if not _MEANS & set(labels.values()):
+        return set(), set()
+    tests = [set(row.own()) for row in rows if not labels[row.number]]
+    needed = set.intersection(*tests) if tests else set()
+    whole: dict[str, list[int]] = {}  # where the rows of each label are, that look like tests
+    for at, row in enumerate(rows):
+        if labels[row.number] and len(row.own()) > 1 and needed <= set(row.own()):
+            whole.setdefault(labels[row.number], []).append(at)
+    classes = {text for text, places in whole.items() if len(places) > 1}
+    foot = takewhile(lambda row: labels[row.number] not in {"", *classes}, reversed(rows))
+    closing = {labels[row.number] for row in foot}
+    kept: set[int] = set()
+    doubted: set[int] = set()
+    for text, places in whole.items():
+        if not (text in closing and len(closing) > 1):
+            proven = takewhile(lambda at: _sums_up(rows, at, labels), places)
+            if len(list(proven)) < len(places):
+                kept |= {rows[at].number for at in places}
+    # Under each group's mean may come its deviation, which _sums_up does not know.
+    summaries = {number for number, text in labels.items() if text} - kept
+    for text, places in whole.items():
+        if all(at and rows[at - 1].number in summaries for at in places):
+            summaries |= {rows[at].number for at in places}
+        elif text in _MEANS and places == [len(rows) - 1]:
+            doubted |= {rows[at].number for at in places} - summaries
+    return summaries, doubted
+
+
+def _sums_up(rows: Sequence[Row], at: int, labels: Mapping[int, str]) -> bool:
+    """Whether each number of a row is the mean or the sum of the tests above, or of their last run.
+
+    A rounded one must agree to its last digit.
+    """
+    tests = [row for row in rows[:at] if not labels[row.number]]
+    run = list(takewhile(lambda row: not labels[row.number], reversed(rows[:at])))
+    numbers = {i: v for i, cell in rows[at].own().items() if (v := _value(cell)) is not None}
+
+    def agrees(above: Sequence[Row], index: int, value: float) -> bool:
+        own = [each for row in above if (each := _value(row[index])) is not None]
+        last_digit = 10.0 ** -len(f"{value:.10g}".partition(".")[2])
+        results = (sum(own), sum(own) / len(own)) if len(own) > 1 else ()
+        return any(
+            abs(value - each) <= min(0.51 * last_digit, _TYPED * abs(each)) for each in results
+        )
+
+    return any(all(agrees(above, *each) for each in numbers.items()) for above in (tests, run))
 
 
 def _foot(rows: Sequence[Row]) -> set[int]:

@@ -4,11 +4,14 @@ import numpy as np
 from scipy import stats
 
 from calibrate.arrays import Array
-from calibrate.probability.fitting.candidates import Fitted
+from calibrate.probability.fitting.candidates import Fitted, possible
+from calibrate.probability.fitting.predictive import Predictive
 
 CONFIDENCE = 0.95
 SIGNIFICANCE = 0.05
-_ENDS = np.array([1 - CONFIDENCE, 1 + CONFIDENCE]) / 2
+ENDS = np.array([1 - CONFIDENCE, 1 + CONFIDENCE]) / 2
+_PLAUSIBLE = 5.0  # of ln(likelihood), behind the likeliest distribution
+_FEWEST_TO_JUDGE = 3
 _MOST_OUTLIERS = 50  # and a tenth of the sample: more than that is a second population
 
 
@@ -19,7 +22,7 @@ def cov_of(values: Array) -> float:
 def mean_interval(values: Array) -> Array:
     """By Student's t."""
     n = len(values)
-    interval: Array = values.mean() + stats.t.ppf(_ENDS, n - 1) * values.std(ddof=1) / np.sqrt(n)
+    interval: Array = values.mean() + stats.t.ppf(ENDS, n - 1) * values.std(ddof=1) / np.sqrt(n)
     return interval
 
 
@@ -31,7 +34,7 @@ def cov_interval(values: Array, fitted: Fitted) -> Array:
     """
     modelled = fitted.quantile((np.arange(2000) + 0.5) / 2000)
     freedom = (len(values) - 1) / (2 * max(map(_variance_of_log_cov, (values, modelled))))
-    interval: Array = cov_of(values) * np.sqrt(freedom / stats.chi2.isf(_ENDS, freedom))
+    interval: Array = cov_of(values) * np.sqrt(freedom / stats.chi2.isf(ENDS, freedom))
     return interval
 
 
@@ -42,7 +45,30 @@ def _variance_of_log_cov(values: Array) -> float:
 
 
 def outliers(values: Array) -> Array:
-    """Their indices, by Rosner's generalised extreme studentised deviate test.
+    """The indices of the values that no plausible distribution of the others would give.
+
+    Rosner's test alone assumes a lognormal, and so takes a Weibull's long low tail for slips.
+    """
+    suspects = _by_rosner(values)
+    while len(suspects):
+        others, odd = np.delete(values, suspects), values[suspects]
+        if len(others) < _FEWEST_TO_JUDGE or np.ptp(others) < 1e-6 * np.abs(others).max():
+            break
+        fits = [Fitted(name, others) for name in possible(values)]
+        best = max(each.log_likelihood for each in fits)
+        plausible = [Predictive(each) for each in fits if each.log_likelihood > best - _PLAUSIBLE]
+        chances = [
+            np.minimum(each.beyond(odd, True), each.beyond(odd, False)) for each in plausible
+        ]
+        is_odd = 2 * len(values) * np.max(chances, 0) < SIGNIFICANCE
+        if is_odd.all():
+            break
+        suspects = suspects[is_odd]
+    return suspects
+
+
+def _by_rosner(values: Array) -> Array:
+    """Indices, by Rosner's generalised extreme studentised deviate test.
 
     It takes out the furthest value again and again, so that two slips cannot hide each other.
     It works on logarithms where it can, since a slipped decimal mark is then as far either way.

@@ -67,7 +67,9 @@ def _choice(estimate: Estimate) -> Text:
         why = Phrase("The distribution is {name}, as you asked.", name=name)
     elif estimate.chosen.is_rejected:
         why = Phrase(
-            "No distribution fits well. The {name} is the nearest that may be chosen.", name=name
+            "The distribution is {name}. It does not fit well, but is the nearest that may be "
+            "chosen unasked.",
+            name=name,
         )
     elif estimate.chosen is estimate.customary:
         why = Phrase(
@@ -100,7 +102,8 @@ def _how_ranked(analysis: Analysis) -> Text:
         "The Gumbel and the Fréchet are distributions of maxima, with almost no low tail. "
         "They are never chosen for a resistance unless you ask."
     )
-    return joined(" ", [weight[tail], test, barred if tail == "low" else ""])
+    thin = Phrase("Maxima never get a thinner tail than the Gumbel's unless you ask.")
+    return joined(" ", [weight[tail], test, {"low": barred, "high": thin}.get(tail, "")])
 
 
 def _uncertainty(analysis: Analysis) -> Iterator[Block]:

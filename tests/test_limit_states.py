@@ -139,9 +139,7 @@ def test_the_code_may_ask_for_no_resistance_at_all(tmp_path):
     assert result.summary["table_error"] < 1e-3
 
 
-@pytest.mark.parametrize(
-    "load", ["max(w * W - D, 0.001)", "1.0 * max(1e-6, w * W - D)", "w * W - D"]
-)
+@pytest.mark.parametrize("load", ["max(w * W - D, 0)", "2.0 * max(0, w * W - D) / 2", "w * W - D"])
 def test_a_favourable_load_in_a_combination_needs_no_clamp_and_is_not_misled_by_one(tmp_path, load):
     family = {"resistance": "R", "design_resistance": "0.9"}
     settings = {"design_load": "k * w - 0.9", "combinations": {"c": load}, "load_cases": RATIOS}
@@ -149,7 +147,8 @@ def test_a_favourable_load_in_a_combination_needs_no_clamp_and_is_not_misled_by_
 
 
 @pytest.mark.parametrize(
-    "load", ["max(w * W, D + 0.0001) - D", "where(w * W > D, w * W - D, 0.0001)"]
+    "load",
+    ["max(w * W - D, 0.001)", "max(w * W, D + 0.0001) - D", "where(w * W > D, w * W - D, 0.0001)"],
 )
 def test_nor_by_a_clamp_of_another_spelling(tmp_path, load):
     family = {"resistance": "R", "design_resistance": "0.9"}

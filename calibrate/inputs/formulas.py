@@ -22,6 +22,7 @@ from calibrate.phrases import Phrase, joined
 
 Values = Mapping[str, Any]
 Tree = Any  # float | str | [operation, Tree, ...]
+Steps = Mapping[str, "Formula"]  # each may read those before it
 NAME = r"[^\W\d]\w*"
 
 _SIGNS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
@@ -61,6 +62,10 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "where": np.where,
 }
 _NAMES_OUTSIDE_NUMBERS = re.compile(rf"(?<![\w.]){NAME}")
+_NAMES_OF_VALUES = re.compile(rf"(?<![\w.]){NAME}\b(?!\s*\()")
+_PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "neg": 3, "**": 4}
+_ATOM = 5
+_LONGEST_WRITTEN_OUT = 300  # numbers, names and operations; it also bounds the depth
 _KEYWORDS = ("if", "else", "and", "or", "not")  # any other word of Python's may be a name
 
 
@@ -77,42 +82,101 @@ def names_in(tree: Tree) -> Iterator[str]:
         yield from names_in(operand)
 
 
-def _substituted(tree: Tree, parts: Mapping[str, "Formula"]) -> Tree:
+def _substituted(tree: Tree, parts: Mapping[str, Tree]) -> Tree:
     if isinstance(tree, list):
         return [tree[0], *(_substituted(operand, parts) for operand in tree[1:])]
-    return parts[tree].tree if tree in parts else tree
+    return parts.get(tree, tree)
+
+
+def _length(tree: Tree, of_names: Mapping[str, int]) -> int:
+    if isinstance(tree, list):
+        return 1 + sum(_length(operand, of_names) for operand in tree[1:])
+    return of_names.get(tree, 1)
+
+
+def spelt(tree: Tree, least_precedence: int = 0) -> str:
+    """A tree as text, with no more brackets than it needs."""
+    if not isinstance(tree, list):
+        return tree if isinstance(tree, str) else f"{tree:.10g}"
+    operation, *operands = tree
+    own = _PRECEDENCE.get(operation, _ATOM)
+    if operation == "neg":
+        text = f"-{spelt(operands[0], own)}"
+    elif operation == "**":
+        text = f"{spelt(operands[0], _ATOM)}**{spelt(operands[1], own)}"
+    elif operation.isidentifier():
+        text = f"{operation}({', '.join(map(spelt, operands))})"
+    else:
+        left, right = (own % _ATOM, own % _ATOM + (operation in "-/"))
+        text = f"{spelt(operands[0], left)} {operation} {spelt(operands[1], right)}"
+    return f"({text})" if own < least_precedence else text
 
 
 class Formula:
-    """`names` are the names that it reads, in their order of appearance."""
+    """A formula, which may read named steps. Each step is worked out once in a call.
 
-    def __init__(self, text: str) -> None:
+    `text` and `tree` are as typed. `steps` are those that it needs, in their order. `names` are
+    the other names that it and they read, in their order of appearance.
+    """
+
+    def __init__(self, text: str, steps: Steps | None = None) -> None:
         parser = Parser(text)
-        self.text, self.tree = parser.text, parser.arithmetic(parser.parsed())
-        self.names = tuple(dict.fromkeys(names_in(self.tree)))
+        self._take(parser.text, parser.arithmetic(parser.parsed()), steps or {})
+
+    @staticmethod
+    def of(text: str, tree: Tree, steps: Steps | None = None) -> "Formula":
+        """A formula that was put together from others, and so needs no parsing."""
+        formula = Formula.__new__(Formula)
+        formula._take(text, tree, steps or {})
+        return formula
+
+    def _take(self, text: str, tree: Tree, steps: Steps) -> None:
+        read = set(names_in(tree))
+        for name in reversed(list(steps)):
+            if name in read:
+                read.update(steps[name].names)
+        self.text, self.tree = text, tree
+        self.steps: Steps = {name: step for name, step in steps.items() if name in read}
+        names = [*(name for step in self.steps.values() for name in step.names), *names_in(tree)]
+        self.names: tuple[str, ...] = tuple(n for n in dict.fromkeys(names) if n not in self.steps)
+
+    def __repr__(self) -> str:
+        return "; ".join([self.text, *(f"{n} = {step.text}" for n, step in self.steps.items())])
 
     def __call__(self, values: Values) -> Array:
         with np.errstate(all="ignore"):
-            return np.asarray(evaluate(self.tree, values), dtype=float)
+            return np.asarray(evaluate(self.tree, self.with_steps(values)), dtype=float)
+
+    def with_steps(self, values: Values) -> Values:
+        """These values, and that of each step."""
+        known = dict(values)
+        for name, step in self.steps.items():
+            known[name] = evaluate(step.tree, known)
+        return known
+
+    def part(self, tree: Tree) -> "Formula":
+        """Another tree over the same steps."""
+        return Formula.of(spelt(tree), tree, self.steps)
+
+    def written_out(self) -> Tree | None:
+        """Its tree with each step put in, unless that would be too long to work with."""
+        trees, lengths = dict[str, Tree](), dict[str, int]()
+        for name, step in (*self.steps.items(), ("", self)):
+            trees[name], lengths[name] = _substituted(step.tree, trees), _length(step.tree, lengths)
+        return trees[""] if not self.steps or lengths[""] <= _LONGEST_WRITTEN_OUT else None
 
     def substituted(self, parts: Mapping[str, "Formula"]) -> "Formula":
-        """With each of these names replaced by a formula."""
+        """With each of these names replaced by a formula, in its steps too."""
 
-        def spelt(name: re.Match[str]) -> str:
+        def in_brackets(name: re.Match[str]) -> str:
             if (part := parts.get(name[0])) is None:
                 return name[0]
             return f"({part.text})" if isinstance(part.tree, list) else part.text
 
-        return Formula.of(
-            _NAMES_OUTSIDE_NUMBERS.sub(spelt, self.text), _substituted(self.tree, parts)
-        )
-
-    @staticmethod
-    def of(text: str, tree: Tree) -> "Formula":
-        """A formula that was put together from others, and so needs no parsing."""
-        formula = Formula.__new__(Formula)
-        formula.text, formula.tree, formula.names = text, tree, tuple(dict.fromkeys(names_in(tree)))
-        return formula
+        steps = {name: step for part in parts.values() for name, step in part.steps.items()}
+        steps |= {name: step.substituted(parts) for name, step in self.steps.items()}
+        tree = _substituted(self.tree, {name: part.tree for name, part in parts.items()})
+        return Formula.of(_NAMES_OF_VALUES.sub(in_brackets, self.text), tree, steps)
 
 
 class Parser:

@@ -11,7 +11,7 @@ from calibrate.inputs import limits
 from calibrate.inputs.columns import Column, read_columns
 from calibrate.inputs.settings import Entry, check_count
 from calibrate.inputs.tables import fold
-from calibrate.phrases import Phrase
+from calibrate.phrases import Phrase, joined
 
 _NAMES = ("name", "nome", "member", "elemento")
 _VARIANTS = r"variante?s?\d*"
@@ -23,23 +23,42 @@ class MemberSheet:
     warnings: list[Phrase]
 
 
-def read_members(
-    file: str, content: bytes, sheet: str | None, names: Collection[str], factors: Collection[str]
-) -> MemberSheet:
-    """`names` are those that the formulas read. A cell holds a number, or one of `factors`."""
-    table = read_columns(file, content, [*names, *_NAMES], sheet)
+@dataclass(frozen=True)
+class Wanted:
+    """`names` are those that the formulas read. A cell holds a number, or one of `factors`.
+
+    Names of one letter differ by their case: d is a depth, and D the dead load. So only those of
+    `either_case` may come from a column of the other case, and only if none has their own.
+    """
+
+    names: Collection[str]
+    either_case: Collection[str]
+    factors: Collection[str]
+
+
+def read_members(file: str, content: bytes, sheet: str | None, wanted: Wanted) -> MemberSheet:
+    table = read_columns(file, content, [*wanted.names, *_NAMES], sheet)
     check_count(len(table), limits.MEMBERS, Phrase("members"))
     entries: list[Entry] = [{} for _ in range(len(table))]
     faults, warnings = Faults(), [*table.warnings, *table.skipped]
-    for column in table.columns:
-        if key := _name_of(column, names):
+    keys = [_name_of(column, wanted.names) for column in table.columns]
+    lacking = set(wanted.names) - set(keys)
+    for column, key in zip(table.columns, keys, strict=True):
+        where = {"place": table.place(), "name": repr(column.header)}
+        other = column.symbol.swapcase()
+        if not key and other in lacking and other in wanted.either_case:
+            key = other
+            warnings.append(
+                Phrase("{place}: the column {name} is read as {key}.", **where, key=key)
+            )
+        if key:
             if key in entries[0]:
                 faults.append(
                     Phrase("{place}: two columns give {name}.", place=table.place(), name=key)
                 )
             warnings += column.warnings
             for row, entry in enumerate(entries):
-                entry[key] = _value(column, row, factors, faults)
+                entry[key] = _value(column, row, wanted.factors, faults)
         elif fold(column.header) in _NAMES:
             for entry, text in zip(entries, column.texts, strict=True):
                 entry |= {"name": text} if text else {}
@@ -48,19 +67,16 @@ def read_members(
                 variants = filter(None, map(str.strip, re.split(r"[;+]|, |,(?!\d)", text)))
                 entry["variant"] = [*entry.get("variant", ()), *variants]
         else:
-            warnings.append(
-                Phrase(
-                    "{place}: no formula uses the column {name}, so it is skipped.",
-                    place=table.place(),
-                    name=repr(column.header),
-                )
+            skipped = Phrase(
+                "{place}: no formula uses the column {name}, so it is skipped.", **where
             )
+            hint = Phrase("If it holds the formulas' {key}, name it so.", key=other)
+            warnings.append(joined(" ", [skipped, hint]) if other in lacking else skipped)
     faults.raise_if_any()
     return MemberSheet(entries, warnings)
 
 
 def _name_of(column: Column, names: Collection[str]) -> str | None:
-    """Names of one letter differ by their case: d is a depth, and D the dead load."""
     if exact := [name for name in (column.header, column.symbol) if name in names]:
         return exact[0]
     alike = [name for name in names if len(name) > 1 and fold(name) == fold(column.symbol)]

@@ -33,7 +33,7 @@ def millimetres(least: float) -> AfterValidator:
 
 
 class Equation(Protocol):
-    """A function on arrays that says which names it reads."""
+    """A function on arrays that says which names it reads. Its repr tells it from any other."""
 
     @property
     def text(self) -> str: ...
@@ -52,6 +52,9 @@ class BuiltIn:
         self._function, self._takes_mapping = function, bool(names)
         self.text = f"{function.__module__}.{function.__name__}"
         self.names = names or tuple(inspect.signature(function).parameters)
+
+    def __repr__(self) -> str:
+        return f"{self.text}{self.names}"
 
     def __call__(self, values: Mapping[str, Any]) -> Array:
         if self._takes_mapping:

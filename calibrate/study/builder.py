@@ -6,7 +6,6 @@ from typing import Any
 
 from calibrate.errors import Faults, InputError, suggest
 from calibrate.inputs.formulas import Formula
-from calibrate.inputs.member_sheet import read_members
 from calibrate.inputs.records import validate
 from calibrate.inputs.settings import (
     FamilySettings,
@@ -18,18 +17,19 @@ from calibrate.inputs.source import Source
 from calibrate.inputs.statistics import Statistics
 from calibrate.loads import cases
 from calibrate.loads.live.mixes import Mix
-from calibrate.members import formula
-from calibrate.members.base import LimitStateMembers, MemberList, Members
+from calibrate.members.base import SIZE, LimitStateMembers, MemberList, Members
 from calibrate.members.nbr8800.catalogue import Catalogue
 from calibrate.members.registry import KINDS
 from calibrate.phrases import Phrase, joined
-from calibrate.study import process_load, unused
+from calibrate.study import fast_path, process_load, unused
 from calibrate.study.cache import Cache, fingerprint
 from calibrate.study.family import Family
 from calibrate.study.layout import Layout, lay_out, levels_of
-from calibrate.study.limit_states import limit_state_family, of_both, with_reach
+from calibrate.study.limit_states import limit_state_family, of_both, size_is_taken, with_reach
 from calibrate.study.namesakes import Sides
+from calibrate.study.own_members import own_members
 from calibrate.study.separable import Statement
+from calibrate.study.typed_names import typed_names
 
 
 def read_family(name: str, table: Any) -> FamilySettings:
@@ -104,6 +104,8 @@ class FamilyBuilder:
 
     def _as_stated(self, layout: Layout, members: LimitStateMembers) -> Family:
         known = {name for name, _ in self.statistics.rows} - layout.named.keys()
+        if SIZE in known:
+            self._check_namesake_of_the_size(layout.name)
         names = {name for each in members.limit_states.values() for name in each.names}
         layout.refuse_factors_in(sorted(names - known - {members.size_name}), self.settings)
         design = layout.design(members.design, with_responsibility=True)
@@ -111,32 +113,28 @@ class FamilyBuilder:
             Sides(layout, self.statistics).check_left_out(names & set(layout.member_values), design)
         return self._of_limit_states(layout, members, design, {})
 
+    def _check_namesake_of_the_size(self, family: str) -> None:
+        """A row of statistics for z is in order if it is for another family, as for a lever arm."""
+        if SIZE not in typed_names(self.source.document):
+            raise InputError(size_is_taken())
+        self.statistics.warnings.append(
+            Phrase(
+                "{family}: here z is the size that the design gives. The statistics of z serve "
+                "only the families that have no limit_state.",
+                family=family,
+            )
+        )
+
     def _members(self, name: str, own: FamilySettings) -> Members | LimitStateMembers:
         if isinstance(own, FormulaFamily | LimitStateSettings):
-            return formula.lay_out(own, self._entries(own))
+            return own_members(own, self.source, self.settings, self.statistics)
         sizes = own.model_dump(exclude=set(FamilySettings.model_fields) - {"load_model_error"})
         key = ("members", name, fingerprint(sizes, self.settings.sections, self.settings.steels))
         return self.cache.get(key, lambda: KINDS[name].lay_out(own, self.catalogue))
 
-    def _entries(self, own: FormulaFamily | LimitStateSettings) -> list[Any]:
-        if not isinstance(own.members, str):
-            return own.members
-        if isinstance(own, LimitStateSettings):
-            texts = [own.design, *own.limit_state.values()]
-        else:
-            levels = levels_of(own, self.settings)
-            texts = [own.resistance, own.design_resistance, *cases.own_formulas(levels)]
-        wanted = {name for text in texts for name in Formula(text).names} - set(
-            self.settings.factors
-        )
-        content, statistics = self.source.file(own.members), self.statistics
-        sheet = read_members(own.members, content, own.sheet, wanted, self.settings.factors)
-        statistics.warnings.extend(sheet.warnings)
-        return sheet.entries
-
     def _of_two_sides(self, layout: Layout, members: Members) -> Family:
         statement = Statement(layout, members, self.settings, self.statistics)
-        combinations, process = statement.combinations, None
+        process = None
         if self.settings.method == "process":
             period = self.settings.reference_period
             process = process_load.Model(self.statistics, self.mix, period, self.cache)
@@ -145,11 +143,10 @@ class FamilyBuilder:
             family = statement.fast_family(process)
             self._check_names(family)
             middle = {name: sum(ends) / 2 for name, ends in self.settings.factors.items()}
-            if process or not (bare := statement.for_limit_states(family, middle)):
+            if process or fast_path.takes(family, middle):
                 family.checked_sizes(middle)
                 return family
-            combinations = bare
-        layout, whole = statement.as_limit_states(combinations)
+        layout, whole = statement.as_limit_states()
         return self._of_limit_states(layout, whole, whole.design, statement.tied)
 
     def _of_limit_states(

@@ -40,11 +40,8 @@ def limit_state_family(
     used = {*design.names, *(name for g in members.limit_states.values() for name in g.names)}
     both = used & layout.member_values.keys() & layout.case_values.keys()
     faults = Faults(map(of_both, sorted(both)))
-    given = {*layout.member_values, *layout.case_values, *(name for name, _ in statistics.rows)}
-    if size_name in given or size_name in design.names:
-        faults.append(
-            Phrase("z is the size that the design gives, so nothing else may be named z.")
-        )
+    if size_name in {*layout.member_values, *layout.case_values, *design.names}:
+        faults.append(size_is_taken())
     if size_name not in used:
         faults.append(Phrase("limit_state: it does not use z, the size that the design gives."))
     faults.raise_if_any()
@@ -53,6 +50,7 @@ def limit_state_family(
         name: _by_point(each[:, None] if each.ndim else each, shape)
         for name, each in layout.member_values.items()
     } | {name: _by_point(each, shape) for name, each in layout.case_values.items()}
+    values[size_name] = np.zeros(())
     variants = [
         (*member.variants, *of_case, *layout.scope)
         for member, of_case in product(members.each, layout.cases.variants)
@@ -60,9 +58,7 @@ def limit_state_family(
     quantities, limit_states = {}, {}
     for label, equation in members.limit_states.items():
         with faults.gather():
-            own = quantity(
-                equation, values | {size_name: np.zeros(())}, variants, statistics, members.random
-            )
+            own = quantity(equation, values, variants, statistics, members.random, size_name)
             limit_states[label] = _sized(own, equation, size_name, layout.correlations, cache)
             quantities[label] = own
     if len(quantities) < len(members.limit_states):
@@ -79,7 +75,7 @@ def limit_state_family(
         layout.own,
         members,
         layout.cases,
-        {label: _shown(equation) for label, equation in members.limit_states.items()},
+        {label: equation.text for label, equation in members.limit_states.items()},
         by_member,
         by_case,
         tied,
@@ -91,16 +87,14 @@ def limit_state_family(
     )
 
 
+def size_is_taken() -> Phrase:
+    return Phrase("z is the size that the design gives, so nothing else may be named z.")
+
+
 def of_both(name: str) -> Phrase:
     return Phrase(
         "{name} is a value of both the members and the load cases; rename one.", name=name
     )
-
-
-def _shown(equation: Equation) -> str:
-    if isinstance(equation, Margin) and equation.tree is None:
-        return f"{equation.size_name} * R - ({equation.load.text})"  # R is a built-in resistance
-    return equation.text
 
 
 def _by_point(values: Array, shape: tuple[int, int]) -> Array:
@@ -127,10 +121,12 @@ def _sized(
     if np.count_nonzero(matrix) > len(names):
         key = ("correlation", fingerprint(own.fingerprint, matrix))
         lower = cache.get(key, lambda: correlate(function, matrix).lower)
-    smooth = []
-    if tree := getattr(equation, "tree", None):
-        smooth = branches(Formula.of(equation.text, tree), names, ("min", "max", "where", "abs"))
-    varying = [each for each in smooth if len(smooth) > 1 and set(each.names) & set(names)]
+    smooth: Sequence[Equation] = []
+    if isinstance(equation, Margin):
+        smooth = equation.branches(names)
+    elif isinstance(equation, Formula) and len(own_branches := branches(equation, names)) > 1:
+        smooth = own_branches
+    varying = [each for each in smooth if set(each.names) & set(names)]
     return SizedLimitState(function, size_name, lower, varying)
 
 

@@ -1,15 +1,18 @@
 """A resistance and a load as one limit state."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice, product
 from typing import Any
 
 import numpy as np
 
 from calibrate.arrays import Array
+from calibrate.inputs.branches import MOST_BRANCHES, branches
 from calibrate.inputs.formulas import Formula
 from calibrate.members.base import Equation
+from calibrate.study.floors import floors, with_a_slope
 
 
 @dataclass(frozen=True)
@@ -22,21 +25,35 @@ class Margin:
 
     @property
     def text(self) -> str:
-        return f"{self.size_name} * ({self.resistance.text}) - ({self.load.text})"
+        """R stands for a built-in resistance."""
+        typed = isinstance(self.resistance, Formula)
+        resistance = f"({self.resistance.text})" if typed else "R"
+        return f"{self.size_name} * {resistance} - ({self.load.text})"
 
     @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys([self.size_name, *self.resistance.names, *self.load.names]))
 
-    @property
-    def tree(self) -> Any:
-        """None if the resistance is built in."""
-        if isinstance(self.resistance, Formula):
-            return ["-", ["*", self.size_name, self.resistance.tree], self.load.tree]
-        return None
+    @cached_property
+    def _load_with_a_slope(self) -> Formula | None:
+        return with_a_slope(self.load)
+
+    def branches(self, random: Collection[str]) -> list["Margin"]:
+        """The smooth limit states that the two sides choose between, if they choose at all."""
+        own = self.resistance
+        resistances = branches(own, random) if isinstance(own, Formula) else [own]
+        # A floor of zero breaks no member, and a search of that branch would be slow to give up.
+        zero = next((each for each in floors(self.load) if each.least == 0), None)
+        loads = branches(self.load.part(zero.opened) if zero else self.load, random)
+        pairs = list(islice(product(resistances, loads), MOST_BRANCHES))
+        if len(pairs) == 1 and not zero:
+            return []
+        return [replace(self, resistance=resistance, load=load) for resistance, load in pairs]
 
     def __call__(self, values: Mapping[str, Any]) -> Array:
-        resistance = self.resistance(values)
-        real = np.where(np.isnan(resistance), 0, resistance)
-        margin: Array = values[self.size_name] * real - self.load(values)
+        size, resistance, load = values[self.size_name], self.resistance(values), self.load(values)
+        if self._load_with_a_slope and np.any(size == 0):
+            # With no resistance, −max(X, 0) is zero wherever it is safe, and FORM finds no way.
+            load = np.where(size == 0, self._load_with_a_slope(values), load)
+        margin: Array = size * np.where(np.isnan(resistance), 0, resistance) - load
         return margin

@@ -109,6 +109,9 @@ class _Renamed:
         self._equation, self.text = equation, equation.text
         self.names = tuple(names.get(name, name) for name in equation.names)
 
+    def __repr__(self) -> str:
+        return f"{self._equation!r} of {self.names}"
+
     def __call__(self, values: Mapping[str, Any]) -> Array:
         pairs = zip(self._equation.names, self.names, strict=True)
         return self._equation({old: values[new] for old, new in pairs})

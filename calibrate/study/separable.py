@@ -4,7 +4,6 @@ Where the two share nothing and are both positive, it has the fast path. Otherwi
 statement is rewritten as limit states: z·R − S, with z = S_d/R_d.
 """
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -19,14 +18,10 @@ from calibrate.phrases import Phrase
 from calibrate.probability.tabulation.curves import medians
 from calibrate.study import process_load
 from calibrate.study.family import SeparableFamily
-from calibrate.study.kinks import folds, unclamped
 from calibrate.study.layout import Layout
 from calibrate.study.margin import Margin
 from calibrate.study.namesakes import Sides, renamed
 from calibrate.study.variables import Quantity, quantity
-
-# Of the design load. A load this small at its medians has no logarithm worth tracing.
-_NEXT_TO_NOTHING = 0.002
 
 
 class Statement:
@@ -138,24 +133,7 @@ class Statement:
             raise InputError(*faults)
         return loads
 
-    def for_limit_states(
-        self, family: SeparableFamily, factors: Mapping[str, float]
-    ) -> dict[str, str] | None:
-        """The combinations without their clamps, if the fast path cannot serve.
-
-        That is so if a load can be favourable or next to zero, or if either side folds.
-        """
-        design_loads = family.design_loads(factors)
-        bare = {
-            label: unclamped(text, family.loads[label].function)
-            for label, text in self.combinations.items()
-        }
-        least = _NEXT_TO_NOTHING * np.maximum(design_loads, 0)
-        vanishes = any((medians(load.function) <= least).any() for load in family.loads.values())
-        folded = any(map(folds, family.functions))
-        return bare if vanishes or folded or bare != self.combinations else None
-
-    def as_limit_states(self, combinations: Mapping[str, str]) -> tuple[Layout, LimitStateMembers]:
+    def as_limit_states(self) -> tuple[Layout, LimitStateMembers]:
         """In one formula, a member's constant needs another name than its namesake in the load."""
         layout, members = self.layout, self._members
         design = Formula("max(load, 0)").substituted({"load": self.design_load})
@@ -172,7 +150,7 @@ class Statement:
         size = fresh(SIZE)
         margins = {
             label: Margin(size, resistance, self._load(text))
-            for label, text in combinations.items()
+            for label, text in self.combinations.items()
         }
         if isinstance(divisor, Formula):
             design = Formula("load / divisor").substituted({"load": design, "divisor": divisor})

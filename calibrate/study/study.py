@@ -1,14 +1,12 @@
 """A study, read and checked as a whole. All the faults that can be found are reported at once."""
 
-import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from calibrate.errors import Faults, InputError, suggest
 from calibrate.inputs import limits
-from calibrate.inputs.formulas import NAME
 from calibrate.inputs.goal import CURRENT, lacks_current
 from calibrate.inputs.records import validate
 from calibrate.inputs.settings import FamilySettings, Settings, all_zero, check_count
@@ -17,7 +15,6 @@ from calibrate.inputs.statistics import Statistics, read_statistics
 from calibrate.loads.cases import LoadCases
 from calibrate.loads.live import mixes
 from calibrate.loads.live.parameters import Library, bundled_library, library_with
-from calibrate.members.base import SIZE
 from calibrate.members.nbr8800.catalogue import Catalogue
 from calibrate.phrases import Phrase, joined
 from calibrate.study import corrections, first_release, unused
@@ -25,8 +22,8 @@ from calibrate.study.builder import FamilyBuilder, read_family
 from calibrate.study.cache import Cache, fingerprint
 from calibrate.study.factor_sets import FactorSet, no_such_material, read_factor_sets
 from calibrate.study.family import Family
+from calibrate.study.typed_names import typed_names
 
-_NO_FORMULAS = ("members", "material", "load_cases", "sheet")
 Adjustment = Callable[[Statistics], None]
 
 
@@ -150,20 +147,8 @@ def _statistics(source: Source, faults: Faults) -> Statistics:
             raise InputError()  # reported with the settings
         return entries
 
-    tables = [source.document.get(key) for key in ("families", "materials", "combinations")]
-    formula_names = set(re.findall(NAME, " ".join(_texts(tables)))) - {SIZE}
+    formula_names = typed_names(source.document)
     return read_statistics(source, names("statistics"), names("baseline"), formula_names, faults)
-
-
-def _texts(value: Any) -> Iterator[str]:
-    """The formulas among these settings, which may be faulty, with some other harmless text."""
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, dict):
-        yield from _texts([each for key, each in value.items() if key not in _NO_FORMULAS])
-    elif isinstance(value, list):
-        for each in value:
-            yield from _texts(each)
 
 
 def _live_load(

@@ -8,6 +8,7 @@ from calibrate.errors import Faults
 from calibrate.inputs.settings import Loading, OwnFamily, Settings
 from calibrate.inputs.statistics import Statistics
 from calibrate.loads import cases
+from calibrate.members.base import SIZE
 from calibrate.phrases import Phrase
 from calibrate.study.factor_sets import FactorSet
 from calibrate.study.family import Family, SeparableFamily
@@ -31,6 +32,8 @@ def check_values(family: Family, layout: Layout, statistics: Statistics) -> None
         ).raise_if_any()
 
     constants = fixed - family.with_statistics - (set() if own else set(layout.member_values))
+    if not family.has_load_formulas:
+        constants -= {SIZE}
     if own and isinstance(family, SeparableFamily):  # where a load may be a namesake of one
         constants |= family.resistance.function.constants.keys() - family.resistance.nominal.keys()
     statistics.warnings.extend(

@@ -47,17 +47,21 @@ def quantity(
     variants: Sequence[tuple[str, ...]],
     statistics: Statistics,
     random: Collection[str] | None = None,
+    size_name: str = "",
 ) -> Quantity:
-    """There is a row for each of `variants`. `random` is as in `Members`."""
+    """There is a row for each of `variants`. `random` is as in `Members`.
+
+    `size_name` is a constant, though another family may have a variable of that name.
+    """
     faults, marginals, constants, nominal = Faults(), {}, {}, {}
-    parts: list[object] = [equation.text, len(variants)]
+    parts: list[object] = [equation, len(variants)]
     distinct = {each: index for index, each in enumerate(dict.fromkeys(variants))}
     variant_of = np.fromiter(map(distinct.__getitem__, variants), np.intp, len(variants))
     random_names = {name for name, _ in statistics.rows}
     zeros = {n for n, v in values.items() if np.ndim(v) and not v.any() and n not in random_names}
     for name in equation.names:
         rows: dict[tuple[str, ...], Statistic | None] = {}
-        if random is None or name in random:
+        if name != size_name and (random is None or name in random):
             rows = {each: statistics.find(name, each) for each in distinct}
         with faults.gather():
             if name in values and name not in (random or ()) and not any(rows.values()):

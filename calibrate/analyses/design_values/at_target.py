@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq
@@ -21,6 +23,7 @@ from calibrate.study.variables import Quantity
 Numbers = Mapping[str, float]
 _TIGHT = 1e-5  # on the design point
 _MET = 1e-3  # a β further than this from the target has jumped past it
+_FLAT = 1e-5  # a change in β that is no more than FORM's own error
 _WIDENINGS = 8  # of a bracket of sizes: they end 10⁵ times away from the first guess
 _ROW = np.zeros(1, np.intp)
 
@@ -44,6 +47,7 @@ class AtTarget:
     load: Side
     alpha: Numbers
     u: Numbers
+    falls: bool = False  # whether β falls as the size grows, so that `size` is the most allowed
 
 
 def numbers(values: Mapping[str, Array], row: int = 0) -> dict[str, float]:
@@ -68,6 +72,25 @@ def at_target(reliability: Reliability, point: int, target: float) -> dict[str, 
     }
 
 
+def governing_of(family: Family, point: int, found: Mapping[str, AtTarget]) -> str:
+    """The combination that needs the greatest size, or else the one that allows the least."""
+    needs = {label: own.size for label, own in found.items() if own.size and not own.falls}
+    allows = {label: own.size for label, own in found.items() if own.falls}
+    if needs and allows and max(needs.values()) > min(allows.values()):
+        raise AnalysisError(
+            Phrase(
+                "No design of {point} meets the target: {one} needs a greater size than {other} "
+                "allows.",
+                point=family.point_at(point),
+                one=max(needs, key=needs.__getitem__),
+                other=min(allows, key=allows.__getitem__),
+            )
+        )
+    if allows and not needs:
+        return min(allows, key=allows.__getitem__)
+    return max(found, key=lambda label: needs.get(label, 0))
+
+
 def by_method(
     reliability: Reliability, sizes: Array, point: int, size: float, target: float
 ) -> tuple[float, float]:
@@ -82,7 +105,7 @@ def by_method(
         return float(reliability.solve(changed).beta.flat[point])
 
     guess = size or float(sizes.max())
-    return beta(size), _size_for(reliability.family, point, beta, guess, target, 1e-5)
+    return beta(size), _size_for(reliability.family, point, beta, guess, target, 1e-5)[0]
 
 
 def _unmet(family: Family, point: int, status: int = 0) -> AnalysisError:
@@ -103,18 +126,35 @@ def _size_for(
     guess: float,
     target: float,
     tolerance: float,
-) -> float:
-    """Brent's method, in a bracket that widens from the guess. It is zero if that is enough."""
-    enough, near = beta(guess) >= target, guess
+) -> tuple[float, bool]:
+    """The size that just meets the target, and whether β falls with the size there.
+
+    It is found by Brent's method, in a bracket that widens from the guess. It is zero if any size
+    is enough.
+    """
+    beta = cache(beta)
+    enough = beta(guess) >= target
     ratios = np.exp(0.05 * 2.0 ** np.arange(_WIDENINGS + 1))
     smaller = [*guess / ratios] + [0.0] * (not isinstance(family, SeparableFamily))
-    for far in smaller if enough else guess * ratios:
-        if (beta(far) >= target) != enough:
-            return float(brentq(lambda z: beta(z) - target, near, far, xtol=tolerance * near))
-        near = far
-    if near == 0:
-        return 0.0
-    raise _unmet(family, point)
+    larger = [*guess * ratios]
+
+    def crossing(sizes: list[float]) -> float | None:
+        for near, far in pairwise([guess, *sizes]):
+            if (beta(far) >= target) != enough:
+                return float(brentq(lambda z: beta(z) - target, near, far, xtol=tolerance * near))
+        return None
+
+    if not enough:
+        falls = beta(smaller[0]) > beta(guess) + _FLAT
+        size = crossing(smaller if falls else larger)
+    elif (size := crossing(smaller)) is None and beta(smaller[-1]) > beta(guess) + _FLAT:
+        size = crossing(larger)
+        falls = size is not None
+    else:
+        falls = False
+    if size is None and not (enough and smaller[-1] == 0):
+        raise _unmet(family, point)
+    return size or 0.0, falls
 
 
 def _of_limit_state(
@@ -128,7 +168,7 @@ def _of_limit_state(
             raise _unmet(family, point, found.status[0])
         return found
 
-    size = _size_for(family, point, lambda z: float(solved(z).beta[0]), guess, target, 1e-8)
+    size, falls = _size_for(family, point, lambda z: float(solved(z).beta[0]), guess, target, 1e-8)
     found, sizes = solved(size), np.array([size])
     if size and abs(found.beta[0] - target) > _MET:
         raise _unmet(family, point)
@@ -136,10 +176,10 @@ def _of_limit_state(
         numbers(limit_state.values(points, sizes, u)) for u in (found.u, 0 * found.u)
     )
     side, alpha = Side(design, medians, nominal), limit_state.alpha(points, sizes, found)
-    by_name = (
+    alphas, u = (
         dict(zip(limit_state.names, x[:, 0].tolist(), strict=True)) for x in (alpha, found.u)
     )
-    return AtTarget(size, float(found.beta[0]), side, side, *by_name)
+    return AtTarget(size, float(found.beta[0]), side, side, alphas, u, falls)
 
 
 def _of_pair(
@@ -177,5 +217,7 @@ def _of_pair(
 
     split = len(family.resistance.function.marginals)
     sides = side(family.resistance, found.u[:split], members), side(load, found.u[split:], cases)
-    by_name = (dict(zip(pair.names, x[:, 0].tolist(), strict=True)) for x in (found.alpha, found.u))
-    return AtTarget(float(np.exp(-log_dead_load[0])), target, *sides, *by_name)
+    alpha, at = (
+        dict(zip(pair.names, x[:, 0].tolist(), strict=True)) for x in (found.alpha, found.u)
+    )
+    return AtTarget(float(np.exp(-log_dead_load[0])), target, *sides, alpha, at)

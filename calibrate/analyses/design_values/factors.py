@@ -66,6 +66,8 @@ def factors_of(
             before.setdefault(name, design.factors[name])
 
     parts = _parts(design, design.load, scale, combinations)
+    if is_stated and named and _hides_a_load(realities[governing], found[governing], parts):
+        return Factors({}, {}, {}, None)
     held = {n: design.factors[n] for n in fixed if n in design.factors}
     of_loads, loads_before = _load_factors(design, parts, held)
     usual = {}
@@ -75,6 +77,16 @@ def factors_of(
     ):
         usual = _of_nbr(design, combinations)
     return Factors(of_resistance | usual | of_loads, before | loads_before, gamma_R, parts)
+
+
+def _hides_a_load(reality: Reality, found: AtTarget, parts: object) -> bool:
+    """Whether what z multiplies has a variable that does harm, and the rest are not the loads.
+
+    The resistance's factor would then stand for that load too.
+    """
+    harmful = any(found.alpha.get(name, 0) < 0 for name in reality.formula.names)
+    has_loads = any(name in found.alpha for term in reality.load for name in term.names)
+    return harmful and not (parts and has_loads)
 
 
 def _combinations(

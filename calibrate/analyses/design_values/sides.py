@@ -112,11 +112,28 @@ def reality_of(family: Family, label: str, found: AtTarget) -> Reality | None:
         whole = family.limit_states[label]
         if not isinstance(whole.function.function, Margin):
             assert isinstance(whole.function.function, Formula)
-            return _of_limit_state(whole.function.function.tree, whole.size_name, values)
+            tree = _as_a_margin(whole.function.function.tree, whole.size_name, found.load.nominal)
+            return _of_limit_state(tree, whole.size_name, values)
         resistance, load = whole.function.function.resistance, whole.function.function.load
     assert isinstance(load, Formula)
     effect = alternatives(load.tree, values)[0]
     return Reality(float(resistance(found.resistance.design)), resistance, effect)
+
+
+def _as_a_margin(tree: Tree, size: str, variables: Collection[str]) -> Tree:
+    """R/S − 1 and 1 − S/R as R − S, which fails where they do. Any other form is left."""
+    match tree:
+        case ["-", ratio, float() as limit]:
+            resistance, load = map(_product, _fraction(ratio))
+            load = ["*", limit, load]
+        case ["-", float() as limit, ratio]:
+            load, resistance = map(_product, _fraction(ratio))
+            resistance = ["*", limit, resistance]
+        case _:
+            return tree
+    in_the_load = set(names_in(load))
+    is_a_ratio = size not in in_the_load and not in_the_load.isdisjoint(variables)
+    return ["-", resistance, load] if is_a_ratio else tree
 
 
 def _of_limit_state(tree: Tree, size: str, values: Numbers) -> Reality | None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from calibrate.analyses.design_values.at_target import AtTarget, at_target, by_method
+from calibrate.analyses.design_values.at_target import AtTarget, at_target, by_method, governing_of
 from calibrate.analyses.design_values.factors import Factors, factors_of
 from calibrate.analyses.design_values.implied import Part
 from calibrate.calibration.assessment import Assessor
@@ -59,7 +59,7 @@ def design_values(
         target = assessor.goal(assessor.assess(CURRENT, today)).family_targets[index]
 
     found = at_target(reliability, point, target := float(target))
-    governing = max(found, key=lambda label: found[label].size)
+    governing = governing_of(family, point, found)
     # With no code of today, the middle of each range tells the branches of the equation apart.
     middle = FactorSet({name: sum(ends) / 2 for name, ends in settings.factors.items()})
     reference = (today or middle).of(family)
@@ -104,6 +104,7 @@ def design_values(
                 "dead_load": dead_load(own.size),
                 "size": own.size,
                 "beta": own.beta,
+                "falls": own.falls,
                 "gamma_R": factors.gamma_R.get(label),
                 "variables": _variables(own),
             }

@@ -39,6 +39,7 @@ def _amount(summary: Summary, found: Summary) -> Phrase:
 
 def _the_design(summary: Summary) -> Iterator[Phrase]:
     size, today, own = summary["size"], summary["size_today"], summary["by_method"]
+    falls = summary["combinations"][summary["governing"]]["falls"]
     if size:
         yield Phrase(
             "FORM gives β = {target_beta:.2f} with {amount}.",
@@ -47,6 +48,8 @@ def _the_design(summary: Summary) -> Iterator[Phrase]:
         )
         if len(summary["combinations"]) > 1:
             yield Phrase("The combination {governing} governs.", **summary)
+        if falls:
+            yield Phrase("β falls as z grows, so this is the greatest z that meets the target.")
     else:
         yield Phrase(
             "The point meets β = {target_beta:.2f} by FORM with no resistance at all, so it "
@@ -56,7 +59,7 @@ def _the_design(summary: Summary) -> Iterator[Phrase]:
     if today is not None:
         amount = _amount(summary, {"size": today, "dead_load": summary["dead_load_today"]})
         sentences = [Phrase("Today's design is that with {amount}.", amount=amount)]
-        if today:
+        if today and not falls:
             sentences.append(
                 Phrase(
                     "For the same loads, the resistance would change by {change:+.1%}.",

@@ -49,6 +49,10 @@ class Tree:
         arguments = [each.replace("{tree}", str(self.path)) for each in arguments]
         return self._run("-m", "calibrate", *arguments, watched=watched)[1:]
 
+    def script(self, name, *arguments):
+        """Run a file of this folder on the tree."""
+        self._run(str(HERE / "benchmarks" / name), *map(str, arguments))
+
     def workload(self, name, *arguments, traced=False, watched=False):
         """Seconds, and MB: resident if it is `watched`, and allocated by the work if `traced`."""
         task = json.dumps([str(self.path), name, arguments, traced])
@@ -58,12 +62,18 @@ class Tree:
 
 
 @contextlib.contextmanager
-def release_and_now():
-    command = ["git", "archive", "--format=zip", RELEASE]
+def unpacked(commit):
+    command = ["git", "archive", "--format=zip", commit]
     archive = subprocess.run(command, cwd=HERE, check=True, capture_output=True).stdout
     with tempfile.TemporaryDirectory() as folder:
         zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
-        trees = Tree(Path(folder)), Tree(HERE)
+        yield Tree(Path(folder))
+
+
+@contextlib.contextmanager
+def release_and_now():
+    with unpacked(RELEASE) as release:
+        trees = release, Tree(HERE)
         for tree in trees:  # so that neither is timed while Python compiles it
             tree.command("run", "{tree}/examples/joist.toml")
         yield trees

@@ -7,11 +7,10 @@ starts without the numerical libraries.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from calibrate.errors import AnalysisError, InputError
-
 if TYPE_CHECKING:
     from calibrate.calibration.result import Result
     from calibrate.calibration.run import evaluate, run
+    from calibrate.errors import AnalysisError, InputError
     from calibrate.probability.api import form, importance_sampling, monte_carlo, sorm
     from calibrate.probability.variable import Variable
     from calibrate.reports.fit_result import fit
@@ -36,6 +35,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "errors": ("AnalysisError", "InputError"),
     "calibration.result": ("Result",),
     "calibration.run": ("evaluate", "run"),
     "study.study": ("Study", "load_study"),

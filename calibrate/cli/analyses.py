@@ -47,6 +47,7 @@ def verify(
     from calibrate.reports.documents.verification import METHODS, verification_document
     from calibrate.reports.run_folder import read_run
     from calibrate.study.cache import Cache
+    from calibrate.study.corrections import since_the_run
     from calibrate.study.study import build_study
 
     run = read_run(folder)
@@ -70,6 +71,7 @@ def verify(
         "factor_set": name,
     }
     summary |= {"samples": samples, "seed": seed, "points": points}
+    summary["warnings"] = since_the_run(run.source, study.settings.method, study.warnings, points)
     output.deliver(verification_document(summary), summary, name="verification.json")
     if any(point[method] is None for point in points for method in METHODS):
         raise typer.Exit(1)

@@ -33,6 +33,9 @@ class TableRecord(Record):
     never_percent: ClassVar[tuple[str, ...]] = ()
     fractions: ClassVar[tuple[str, ...]] = ()  # their header may say that they are in per cent
     newer: ClassVar[tuple[str, ...]] = ()  # stored sheets may hold remarks under these names
+    tolerates_remarks: ClassVar[bool] = False  # whether text under those names is skipped
+    unread: ClassVar[tuple[str, ...]] = ()  # fields and headers that an older release did not know
+    repeats_merged_cells: ClassVar[bool] = True
     needs_one_of: ClassVar[tuple[tuple[str, ...], ...]] = ()
 
 
@@ -42,7 +45,12 @@ Model = type[TableRecord]
 @cache
 def _spellings(model: Model) -> dict[str, str]:
     names = {name: (name, *model.other_headers.get(name, ())) for name in model.model_fields}
-    return {fold(header): name for name, headers in names.items() for header in headers}
+    return {
+        fold(header): name
+        for name, headers in names.items()
+        for header in headers
+        if name not in model.unread and header not in model.unread
+    }
 
 
 @cache
@@ -57,12 +65,12 @@ def matters(model: Model, key: str) -> bool:
     return required or key in numeric_fields(model) or key in model.identity
 
 
-def _field_of(model: Model, cell: Cell) -> str | None:
+def field_of(model: Model, cell: Cell) -> str | None:
     return _spellings(model).get(fold(bare(cell[:100]))) if isinstance(cell, str) else None
 
 
 def known(model: Model, row: Row) -> set[str]:
-    return {key for cell in row.cells if (key := _field_of(model, cell))}
+    return {key for cell in row.cells if (key := field_of(model, cell))}
 
 
 def header_at(
@@ -83,7 +91,7 @@ def header_at(
 
 def _two_lines(model: Model, upper: Row, lower: Row) -> Row | None:
     """One header from a row and the next, if that has units or the names within a group."""
-    name = next((i for i, c in enumerate(upper.cells) if _field_of(model, c) == "name"), None)
+    name = next((i for i, c in enumerate(upper.cells) if field_of(model, c) == "name"), None)
     if name is None or lower.number != upper.number + 1 or any(map(looks_numeric, lower.cells)):
         return None
     own = lower.own()
@@ -93,7 +101,7 @@ def _two_lines(model: Model, upper: Row, lower: Row) -> Row | None:
     for i in range(max(len(upper.cells), len(lower.cells))):
         top, bottom = as_text(upper[i]), as_text(own.get(i))
         both = f"{top} {bottom}".strip()
-        text = next((each for each in (both, bottom, top) if _field_of(model, each)), both)
+        text = next((each for each in (both, bottom, top) if field_of(model, each)), both)
         cells.append((f"{text} (%)" if "%" in both and "%" not in text else text) or None)
     return Row(upper.number, cells)
 
@@ -112,7 +120,7 @@ class Block:
     def __post_init__(self) -> None:
         # A column in per cent beside a plain one only restates it.
         for index, cell in sorted(enumerate(self.header.cells), key=lambda c: "%" in str(c[1])):
-            key = _field_of(self.model, cell)
+            key = field_of(self.model, cell)
             if key and ("%" not in str(cell) or key in self.model.fractions):
                 self.columns.setdefault(key, index)
 
@@ -173,7 +181,7 @@ class Block:
 
     def _slip(self, header: str, place: str) -> tuple[str | None, Phrase]:
         """The field that a column which is not read was likely meant for, and what is wrong."""
-        key, found = _field_of(self.model, header), shorten(header)
+        key, found = field_of(self.model, header), shorten(header)
         if key and "%" in header:
             return None if key in self.columns else key, Phrase(
                 "{place}: found the column {found}. Put % in the cells, not in the header.",

@@ -19,9 +19,11 @@ from calibrate.inputs import limits
 from calibrate.inputs.files import check_size, decode, read_bytes
 from calibrate.inputs.numbers import parse_number
 from calibrate.inputs.records import shorten
+from calibrate.inputs.releases import Release, needs_second
 from calibrate.inputs.settings import STUDY_FORMAT
 from calibrate.phrases import Phrase, joined
 
+TYPED_TABLE = "statistics table"  # the file that stands for the local page's table
 _STATISTICS = bundled.DATA / "statistics"
 # A bundled set that holds only its changes to another.
 _BASES = {"costa2023": ["santiago2020"], "ellingwood1980-asce7": ["ellingwood1980"]}
@@ -124,11 +126,26 @@ class Source:
     files: dict[str, bytes] = field(default_factory=dict)
     # All that `--set` changed. The document has its share; the statistics' is applied on building.
     changes: dict[str, Any] = field(default_factory=dict)
+    stored_by: Release | None = None  # if it comes from a run folder of version 0.1.0
 
     @property
     def format(self) -> int:
         """A faulty one counts as the newest, and is reported with the settings."""
         return 1 if self.document.get("format") == 1 else STUDY_FORMAT
+
+    @property
+    def ran_before(self) -> bool:
+        """Whether its user may hold results of version 0.1.0. A bundled study is this release's."""
+        is_bundled = self.place in bundled.study_names() and not self.stored_by
+        return self.format == 1 and not is_bundled
+
+    @property
+    def suits_first_release(self) -> bool:
+        """Whether, as far as its settings show, the first release could have run it."""
+        if self.stored_by:
+            return self.stored_by is Release.FIRST
+        was_bundled = self.name in _FIRST_STUDIES and "caveat" in self.document
+        return self.format == 1 and (was_bundled or not needs_second(self.document))
 
     @property
     def statistic_changes(self) -> dict[str, Any]:

@@ -18,7 +18,14 @@ from calibrate.probability.laws import BY_ENDS, OPTIONS, SHAPED, Law
 LOCATIONS = ("bias", "mean", "fractile")
 SCATTERS = ("cov", "std", "std_per_nominal")
 # Sheets from before these columns were read may hold them as remarks.
-NEWER = ("mean", "fractile", "maximum_of", "lower", "upper", "shape")
+LATEST: tuple[str, ...] = ()  # since format 2
+NEWER = ("mean", "fractile", "maximum_of", "lower", "upper", "shape", *LATEST)
+_BIAS, _STD_PER_NOMINAL = LATEST_HEADERS = (
+    "razão média/nominal",
+    "parcela do desvio-padrão proporcional ao valor nominal",
+)
+# These change a row that is whole without them.
+MODIFIERS = ("lower", "upper", "maximum_of", *LATEST)
 # What a result depends on. The other fields are remarks.
 VALUES = ("distribution", "bias", *SCATTERS, *NEWER)
 _FIRST_DISTRIBUTIONS = NAMES[: NAMES.index("exponential") + 1]
@@ -45,10 +52,10 @@ class Statistic(TableRecord):
         "name": ("nome", "variável", "variable"),
         "variant": ("variante",),
         "distribution": ("distribuição",),
-        "bias": ("viés", "tendência", "fator de bias", "bias factor", "fator de tendência"),
+        "bias": ("viés", "tendência", "fator de bias", "bias factor", "fator de tendência", _BIAS),
         "cov": ("cv", "coeficiente de variação", "coefficient of variation"),
         "std": ("desvio", "desvio padrão", "dp", "standard deviation"),
-        "std_per_nominal": ("desvio por nominal", "desvio padrão por nominal"),
+        "std_per_nominal": ("desvio por nominal", "desvio padrão por nominal", _STD_PER_NOMINAL),
         "mean": ("média", "mean value", "valor médio"),
         "fractile": ("quantil", "fractil", "quantile"),
         "maximum_of": ("máximo de",),
@@ -128,6 +135,9 @@ class Statistic(TableRecord):
     def _faults_of_columns(self) -> Iterator[tuple[str, Phrase]]:
         if self.bias is None:
             yield from self._faults_without_bias()
+        for key, reason in () if self.tolerates_remarks else self.remarks().items():
+            if key != "shape":
+                yield key, Phrase("{reason}.", reason=reason)
         if self.distribution == CONSTANT:
             if self.varies:
                 yield "distribution", Phrase("found a constant that has a deviation.")

@@ -3,16 +3,16 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
-from functools import lru_cache
 from typing import Any
 
 from calibrate.bundled import DATA
 from calibrate.errors import Faults, InputError, suggest
 from calibrate.inputs.source import Source, bundled_sets, with_bases
-from calibrate.inputs.statistic import Key, Statistic
+from calibrate.inputs.statistic import MODIFIERS, Key, Statistic
 from calibrate.inputs.statistic_changes import changed, target_of
 from calibrate.inputs.statistic_doubts import doubts_alone, doubts_in_place_of
-from calibrate.inputs.tables import Table, fold, read_table
+from calibrate.inputs.statistic_sheets import Reading, read_sheet, table_of
+from calibrate.inputs.tables import fold
 from calibrate.phrases import Phrase, joined
 
 _LIVE_LOAD = "[live_load]"
@@ -49,6 +49,9 @@ class Statistics:
     acts: dict[Key, bool] = field(default_factory=dict)
     warnings: list[Phrase] = field(default_factory=list)
     skipped: list[Phrase] = field(default_factory=list)  # the columns and sheets that were not read
+    # How sheets of format 1 were read, with the places of the rows that each notice is about.
+    notices: dict[Phrase, list[str]] = field(default_factory=dict)
+    places: dict[Key, str] = field(default_factory=dict)  # the origins, before any `--set`
     # The nominal value, mean and deviation, where a row's own numbers do not show them.
     resulting: dict[Key, tuple[float, float, float]] = field(default_factory=dict)
     # The variables made so far, since most families have the same loads.
@@ -68,7 +71,7 @@ class Statistics:
             return InputError()  # its row has been reported already
         others = [row.variant for row in self.rows.values() if row.name == name]
         variant = next(filter(None, variants), "")
-        if others and (found := _in_a_bundled_set(name, variants)):
+        if found := _in_a_bundled_set(name, variants):
             return InputError(found)
         if others:
             return InputError(
@@ -98,7 +101,7 @@ class Statistics:
         key = key_of(row)
         if key in self.users_places and (not users or row.differs_from(self.rows[key])):
             self._warn_of_loss(key, origin)
-        self.rows[key], self.origins[key] = row, origin
+        self.rows[key], self.origins[key], self.places[key] = row, origin, origin
         self.users_places.pop(key, None)
         if users:
             self.users_places[key] = origin
@@ -146,6 +149,9 @@ class Statistics:
                     )
                 self.origins[key] = joined(" + ", [self.origins[key], place])
                 self.users_places[key] = place
+                typed = old.values().keys() & MODIFIERS
+                if typed and typed <= {column for column, _ in own.values()}:
+                    self.places[key] = place  # no doubt about the sheet's cells is left
 
     def _is_edited(self, key: Key) -> bool:
         return key not in self.baseline or self.rows[key].differs_from(self.baseline[key])
@@ -157,11 +163,13 @@ class Statistics:
         return [row for key, row in self.rows.items() if key not in self.derived]
 
     def unused_warnings(self) -> list[Phrase]:
-        """A row that is as it was bundled is no override, so it gets no warning."""
-        return [
+        """Those that depend on which rows the study uses. An unedited row need not be used."""
+        acting = {key for key in self.rows if self.acts.get(key, key in self.used)}
+        places = {self.places[key] for key in acting}
+        return [notice for notice, rows in self.notices.items() if places.intersection(rows)] + [
             self._unused(key, place)
             for key, place in self.users_places.items()
-            if not self.acts.get(key, key in self.used) and self._is_edited(key)
+            if key not in acting and self._is_edited(key)
         ]
 
     def _unused(self, key: Key, place: str) -> Phrase:
@@ -195,16 +203,12 @@ class Statistics:
         ]
 
 
-@lru_cache(maxsize=16)
-def _read(name: str, content: bytes) -> Table[Statistic]:
-    """A changed copy of a study has the same files, and a workbook is slow to parse."""
-    return read_table(Statistic, name, content)
-
-
 def _in_a_bundled_set(name: str, variants: Sequence[str]) -> Phrase | None:
     """A family such as punching has its rows in a set of their own, which a study must list."""
     for entry in bundled_sets():
-        for row in _read(entry, (DATA / "statistics" / f"{entry}.csv").read_bytes()).rows.values():
+        for row in table_of(
+            entry, (DATA / "statistics" / f"{entry}.csv").read_bytes()
+        ).rows.values():
             if row.name == name and row.variant and row.variant in variants:
                 return Phrase(
                     "the statistic {name} is missing for {variant}. The bundled set {entry} has "
@@ -231,16 +235,19 @@ def read_statistics(
         raise InputError(joined(": ", [source.place, "baseline", found]))
     statistics = Statistics(baseline_names=names)
     for entry in with_bases(names):
-        rows = _read(entry, source.file(entry)).rows.values()
+        rows = table_of(entry, source.file(entry)).rows.values()
         statistics.baseline |= {key_of(row): row for row in rows}
 
     spoilt = Faults()
     for entry in with_bases(entries):
         with spoilt.gather():
-            table = _read(entry, source.file(entry))
+            bundled = entry in known and Reading(table_of(entry, source.file(entry)))
+            reading = bundled or read_sheet(source, entry)
+            table = reading.table
+            statistics.notices |= reading.notices
             faults.extend(table.faults)
             statistics.faulty_names |= table.faulty_names
-            if entry in known:
+            if bundled:
                 for row in table.rows.values():
                     statistics.lay_over(row, entry)
             else:

@@ -5,7 +5,7 @@ is taken for notes. What could be read in two ways is refused, with its cell.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 from pydantic import ValidationError
@@ -36,6 +36,15 @@ _NOTES_TRIED = 200  # rows of a sheet
 T = TypeVar("T", bound=TableRecord)
 
 
+@dataclass(frozen=True)
+class SpareColumn:
+    """A column that is not read. `rows` are the places of those that have a number in it."""
+
+    place: str
+    header: str
+    rows: list[str]
+
+
 @dataclass
 class Table(Generic[T]):
     """The good rows by their place in the file, and the names of the others."""
@@ -45,6 +54,9 @@ class Table(Generic[T]):
     faults: Faults = field(default_factory=Faults)
     warnings: list[Phrase] = field(default_factory=list)
     skipped: list[Phrase] = field(default_factory=list)  # sheets, columns and rows not read
+    headers: dict[str, str] = field(default_factory=dict)  # as typed, for each field that has one
+    spare_columns: list[SpareColumn] = field(default_factory=list)
+    has_merged_cells: bool = False
 
 
 def read_tables(models: Sequence[type[T]], name: str, content: bytes) -> list[Table[T]]:
@@ -104,9 +116,14 @@ def _blocks(models: Sequence[type[T]], sheet: Sheet) -> list[Block]:
         if header := header_at(models, sheet.rows, at):
             blocks.append(Block(header[0], sheet, *header[1:]))
         elif blocks and not blocks[-1].is_remark(sheet.rows[at]):
-            blocks[-1].rows.append(sheet.rows[at])
+            row = sheet.rows[at]
+            blocks[-1].rows.append(row if blocks[-1].model.repeats_merged_cells else _unmerged(row))
         at += header[2] if header else 1
     return blocks
+
+
+def _unmerged(row: Row) -> Row:
+    return replace(row, cells=[*map(row.own().get, range(len(row.cells)))])
 
 
 def _check(block: Block, faults: Faults) -> list[Phrase]:
@@ -155,6 +172,9 @@ def _fill(table: Table[T], model: type[T], blocks: list[Block]) -> None:
     seen: dict[tuple[str, ...], str] = {}
     for block in _without_drafts(table, blocks):
         sheet = block.sheet
+        table.headers |= {key: as_text(block.header[i]) for key, i in block.columns.items()}
+        table.spare_columns += _spare_columns(block)
+        table.has_merged_cells |= any(row.merged for row in block.rows)
         used = {key: index for key, index in block.columns.items() if matters(model, key)}
         table.warnings += notices.unseen_rows(sheet, block.rows, list(used.values()))
         table.warnings += notices.unseen_cells(sheet, block.rows, used)
@@ -176,6 +196,19 @@ def _fill(table: Table[T], model: type[T], blocks: list[Block]) -> None:
                 table.faulty_names.add(identity[0])
             else:
                 table.rows[place] = record
+
+
+def _spare_columns(block: Block) -> list[SpareColumn]:
+    sheet, header = block.sheet, block.header
+    return [
+        SpareColumn(
+            sheet.place(header.number, index),
+            as_text(cell),
+            [sheet.place(row.number) for row in block.rows if looks_numeric(row[index])],
+        )
+        for index, cell in header.own().items()
+        if index not in block.columns.values()
+    ]
 
 
 def _identity(block: Block, row: Row) -> list[str]:
@@ -216,6 +249,7 @@ def _record(
     """The row's record, then its faults and its warnings by column."""
     values: dict[str, Any] = {}
     faults: dict[str, str] = {}
+    optional = model.newer if model.tolerates_remarks else ()
     for key, index in block.columns.items():
         if is_blank(cell := row[index]):
             continue
@@ -228,9 +262,9 @@ def _record(
                 faults[key] = Phrase("found {found}; expected text.", found=cell.found)
         except InputError as error:
             faults[key] = error.faults[0]
-            if key not in model.newer:
+            if key not in optional:
                 values[key] = str(cell)  # so that the model does not report it as missing too
-    remarks = {key: faults[key] for key in model.newer if key in faults}
+    remarks = {key: faults[key] for key in optional if key in faults}
     record = None
     try:
         record = model.model_validate(values)

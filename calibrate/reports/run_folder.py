@@ -1,7 +1,7 @@
 """The data files of a run folder, written and read back. docs/reports.md gives their format."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from calibrate.arrays import Array
 from calibrate.calibration.result import Result
 from calibrate.errors import InputError
 from calibrate.inputs.files import check_size, decode
+from calibrate.inputs.releases import writer_of
 from calibrate.inputs.settings import FORMAT
 from calibrate.inputs.source import Source, check_format
 from calibrate.phrases import Phrase
@@ -20,6 +21,7 @@ from calibrate.reports.folder import as_json
 from calibrate.reports.moves import settled
 from calibrate.reports.points import plain_csv
 from calibrate.reports.resaved import read_points, restored
+from calibrate.study.first_release import as_it_was_designed
 from calibrate.study.study import Study
 
 _LARGEST = 500_000_000  # bytes
@@ -100,6 +102,7 @@ def _read_run(folder: Path) -> StoredRun:
             f"statistics.{k}": v for k, v in stored["statistics"].items()
         }
         source = Source.from_json(stored["source"], str(folder / name))
+        source = as_it_was_designed(replace(source, stored_by=writer_of(summary)))
         columns = list(stored["columns"])
         name = "points.csv"
         points, rounding = read_points(_text(folder / name), columns)

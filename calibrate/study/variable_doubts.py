@@ -32,6 +32,7 @@ _LENGTHS = ("mm", "cm", "m", "in")
 _PRINTED = (0.01, 0.005)  # how far rounding parts a bias from its mean: relative, and absolute
 _FRACTILE_GAP = 0.1  # in u: 5 % passes for 4 % to 6 %
 _UNREACHED = special.ndtr(-8.5)  # no method looks further into a tail
+_MOST_CUT = 0.5  # of a distribution: bounds that cut off more were hardly meant for it
 _UNSYMMETRIC = ("gumbel", "gumbel_min", "gev", "exponential", "lognormal3")
 
 
@@ -53,14 +54,6 @@ def doubts(
         yield from _of_deviation(row, bundled, law, nominal, stated)
     if row.varies and (row.lower, row.upper) != (None, None):
         yield from _of_bounds(row, law)
-    # In a row that is whole without it, the number may say that the bias is a maximum's already.
-    if row.varies and row.needs_no_newer and (row.maximum_of or 1) > 1:
-        yield Phrase(
-            "{name} is taken as the greatest of {count:g} values, each with this bias. If the bias "
-            "is already that of the greatest, empty maximum_of or rename the column.",
-            name=row.key,
-            count=row.maximum_of,
-        )
 
 
 def _of_location(
@@ -178,11 +171,10 @@ def _of_bounds(row: Statistic, law: Law) -> Iterator[Phrase]:
                 name=row.key,
             )
     lost = float((cut.below + cut.above).max())
-    # In a row that is whole without them, bounds may be an old sheet's remarks.
-    if lost > (_UNREACHED if row.needs_no_newer and (row.lower or row.upper) else 0.5):
+    if lost > _MOST_CUT:
         yield Phrase(
-            "{name} is truncated, which cuts off {share:.3g} % of its distribution. If lower and "
-            "upper are only remarks, rename these columns.",
+            "{name} is truncated, which cuts off {share:.3g} % of its distribution. Its mean and "
+            "deviation are those before the cut.",
             name=row.key,
             share=100 * lost,
         )

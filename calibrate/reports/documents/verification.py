@@ -24,7 +24,7 @@ METHODS = ("form", "sorm", "sampling")
 _INTEGRATION_ERROR, _APPROXIMATION_ERROR = 0.02, 0.1
 
 
-def _disagreement(method: str, points: Sequence[Mapping[str, Any]]) -> list[Block]:
+def _disagreement(method: str, points: Sequence[Mapping[str, Any]], outdated: bool) -> list[Block]:
     approximate = method in ("form", "sorm")
     allowed = _APPROXIMATION_ERROR if approximate else _INTEGRATION_ERROR
 
@@ -49,7 +49,7 @@ def _disagreement(method: str, points: Sequence[Mapping[str, Any]]) -> list[Bloc
     )
     advice = (
         Phrase('Set method = "exact" to remove the error of the approximation.')
-        if approximate
+        if approximate and not outdated
         else Phrase("Run the study again, and do not rely on these points if the gap remains.")
     )
     return [caution(joined(" ", [finding, advice]))]
@@ -74,7 +74,8 @@ def verification_document(summary: Mapping[str, Any]) -> Document:
                 "lifetime load as the run, so they are no check on it."
             )
         )
-    lead += _disagreement(summary["method"], points)
+    lead += map(caution, summary["warnings"])
+    lead += _disagreement(summary["method"], points, outdated=bool(summary["warnings"]))
     if len(complete) < len(points):
         lead.append(caution(Phrase("A method failed on some points. Their cells are empty.")))
     if complete:

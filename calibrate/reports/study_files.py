@@ -2,17 +2,22 @@
 
 import textwrap
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
+import numpy as np
 import tomlkit
 
-from calibrate.inputs.settings import FamilySettings, OwnFamily
-from calibrate.phrases import Phrase, say
+from calibrate.errors import InputError
+from calibrate.inputs.corrections import Correction
+from calibrate.inputs.settings import STUDY_FORMAT, FamilySettings, OwnFamily
+from calibrate.phrases import Phrase, Urgent, catalogue, say
 from calibrate.reports.input_workbooks import parameters_workbook, statistics_workbook
-from calibrate.study.study import Study
+from calibrate.study.study import Study, build_study
 
 STATISTICS_FILE, PARAMETERS_FILE = "statistics.xlsx", "live-load.xlsx"
+_WORDED = ("title", "caveat", "notes", "set_notes")
 _COMMENTS = {
     "statistics": Phrase(
         "Bundled sets by name, or files beside this one. A later row replaces an earlier one of "
@@ -55,7 +60,7 @@ def study_files(study: Study, language: str) -> dict[str, bytes]:
         include={"method", "safeguard", "objective", "grid", "seed"}
     )
     first: dict[str, Any] = {
-        "format": 1,
+        "format": STUDY_FORMAT,
         "title": study.settings.title,
         "statistics": [STATISTICS_FILE],
     }
@@ -78,7 +83,63 @@ def study_files(study: Study, language: str) -> dict[str, bytes]:
     if study.library and document["live_load"].get("parameters"):
         document["live_load"] = document["live_load"] | {"parameters": PARAMETERS_FILE}
         files[PARAMETERS_FILE] = parameters_workbook(study.library, language)
-    return {"study.toml": "\n".join([*_toml(document, (), language), ""]).encode(), **files}
+    top = []
+    if study.source.format < STUDY_FORMAT:
+        if _means_the_same(study, document, files):
+            top = _settled_doubts(study, language)
+        else:
+            document["format"] = study.source.format
+    lines = [*top, *_toml(_in_language(document, language), (), language), ""]
+    return {"study.toml": "\n".join(lines).encode(), **files}
+
+
+def _means_the_same(study: Study, document: dict[str, Any], files: dict[str, bytes]) -> bool:
+    """Whether the newer format leaves each family its variables, values and weights."""
+    if not any(isinstance(family.settings, OwnFamily) for family in study.families):
+        return True
+    source = replace(study.source, document=document, files=dict(files), changes={})
+    try:
+        copy = build_study(source, study.cache)
+    except InputError:
+        return False
+    return all(
+        old.with_statistics == new.with_statistics
+        and old.member_values.keys() == new.member_values.keys()
+        and np.array_equal(old.weights, new.weights)
+        for old, new in zip(study.families, copy.families, strict=True)
+    )
+
+
+def _settled_doubts(study: Study, language: str) -> list[str]:
+    """Comments with the notices of format 1, which the copy will no longer give."""
+    of_sheets = study.statistics.notices
+    notices = [
+        each
+        for each in study.warnings
+        if isinstance(each, Correction) or (isinstance(each, Urgent) and each in of_sheets)
+    ]
+    lead = Phrase("This copy has the numbers of its original, of which these warnings were given:")
+    texts = [say(each, language) for each in (lead, *notices)] if notices else []
+    return [f"# {line}" for text in texts for line in textwrap.wrap(text, 96)]
+
+
+def _in_language(document: Mapping[str, Any], language: str) -> dict[str, Any]:
+    """With a bundled study's title and notes translated. A user's own stay as they are."""
+
+    def said(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: said(each) for key, each in value.items()}
+        if isinstance(value, list):
+            return [*map(said, value)]
+        return catalogue(language)["names"].get(value, value) if " " in value else value
+
+    study = {**document, **{key: said(document[key]) for key in _WORDED if key in document}}
+    if "scenarios" in study:
+        study["scenarios"] = {
+            name: own | {"note": said(own["note"])} if "note" in own else own
+            for name, own in study["scenarios"].items()
+        }
+    return study
 
 
 def _value(value: Any) -> str:

@@ -56,7 +56,7 @@ def test_portuguese_has_the_standards_terms():
         for path in (ROOT / "data/translations/pt-BR").glob("*.toml")
         if path.name != "app.toml"
         for entries in tomllib.loads(path.read_text("utf-8")).values()
-        for key, text in entries.items()
-        if RIVALS.search(text) and not key.startswith("column.")
+        for text in entries.values()
+        if RIVALS.search(text)
     ]
     assert not found, "\n".join(found)

@@ -11,6 +11,7 @@ from calibrate.inputs.formulas import Formula
 from calibrate.inputs.goal import CALIBRATED
 from calibrate.phrases import Label, Name, Phrase, Text
 from calibrate.reports.document import Block, Column, Figure, Lines, Series, Table, level_line
+from calibrate.reports.documents.notation import in_symbols
 from calibrate.study.family import Factors, Family, LimitStateFamily, SeparableFamily
 
 _STEPS = 41
@@ -50,7 +51,7 @@ def _governing(result: Result, sets: Sequence[str]) -> Iterator[Block]:
             shares = [float((i == number).mean(axis=0) @ family.cases.weights) for _, i in found]
             governed = (found[-1][1] == number).any(axis=0) & (family.cases.weights > 0)
             if any(shares):
-                rows.append((term, *shares, _cases(family, np.flatnonzero(governed))))
+                rows.append((in_symbols(term), *shares, _cases(family, np.flatnonzero(governed))))
         groups.setdefault(tuple(rows), []).append(Name(family.name))
     if not groups:
         return

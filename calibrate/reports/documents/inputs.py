@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from calibrate import __version__
-from calibrate.phrases import Phrase, joined
+from calibrate.phrases import Bilingual, Name, Phrase, Text, joined
 from calibrate.reports.document import Block, Caution, Column, Table
 from calibrate.reports.documents import statistics
+from calibrate.reports.documents.notation import in_symbols, setting_in_words, value_in_words
 from calibrate.study.family import SeparableFamily
 from calibrate.study.study import Study
 
@@ -76,9 +77,13 @@ def settings_of(study: Study) -> dict[str, Any]:
 
 
 def settings_table(study: Study) -> Table:
-    # A whole number here is an edition or a seed, which takes no thousands separator.
+    """In English it has the keys and values as they are typed, and in Portuguese words."""
+
+    def cell(key: str, value: Any) -> Any:
+        return value if type(value) is float else Bilingual(str(value), value_in_words(key, value))
+
     settings = {"version": __version__, **settings_of(study)}
-    rows = [[key, str(value) if type(value) is int else value] for key, value in settings.items()]
+    rows = [[Bilingual(key, setting_in_words(key)), cell(key, v)] for key, v in settings.items()]
     return Table(Phrase("Settings"), [Column(Phrase("Setting")), Column(Phrase("Value"))], rows)
 
 
@@ -92,7 +97,7 @@ def families_table(study: Study) -> Table:
     )
     rows = [
         [
-            family.name,
+            Name(family.name),
             family.settings.weight,
             *family.shape,
             ", ".join(dict.fromkeys(name for f in family.functions for name in f.marginals)),
@@ -103,13 +108,20 @@ def families_table(study: Study) -> Table:
 
 
 def equations_table(study: Study) -> Table:
-    users: dict[tuple[str, str], list[str]] = {}
+    users: dict[tuple[Text, str], list[Name]] = {}
     for family in study.families:
-        key = "design_load" if isinstance(family, SeparableFamily) else "design"
-        for row in [(key, family.design_equations[-1].text), *family.combinations.items()]:
-            users.setdefault(row, []).append(family.name)
+        design = setting_in_words(
+            "design_load" if isinstance(family, SeparableFamily) else "design"
+        )
+        combinations = [(Name(name), text) for name, text in family.combinations.items()]
+        for row in [(design, family.design_equations[-1].text), *combinations]:
+            users.setdefault(row, []).append(Name(family.name))
     rows = [
-        [label, text, Phrase("all") if len(names) == len(study.families) else ", ".join(names)]
+        [
+            label,
+            in_symbols(text),
+            Phrase("all") if len(names) == len(study.families) else Phrase("{parts}", parts=names),
+        ]
         for (label, text), names in users.items()
     ]
     columns = [Column(Phrase("Name")), Column(Phrase("Formula")), Column(Phrase("Families"))]

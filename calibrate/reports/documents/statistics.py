@@ -1,12 +1,13 @@
 """A study's statistics, for `check`, for reports and for the workbook that users edit."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any
 
-from calibrate.inputs.statistic import NEWER, VALUES, Statistic
+from calibrate.inputs.statistic import LOCATIONS, NEWER, VALUES, Statistic
 from calibrate.inputs.statistics import Statistics, key_of
-from calibrate.phrases import PORTUGUESE, Name, Phrase, Text, catalogue, joined
+from calibrate.phrases import PORTUGUESE, Bilingual, Name, Phrase, Text, catalogue, joined
 from calibrate.reports.document import Block, Column, Table
 from calibrate.study.study import Study
 
@@ -24,7 +25,8 @@ _COLUMNS_IN_WORDS = {
 @cache
 def _bundled_texts() -> dict[str, Name]:
     """The bundled descriptions and sources in either language, as a workbook may hold them."""
-    names = {key: text for key, text in catalogue(PORTUGUESE)["names"].items() if key[0].isupper()}
+    names = catalogue(PORTUGUESE)["names"]
+    names = {key: text for key, text in names.items() if re.match(r"[A-Z]|\w+ ", key)}
     return {each: Name(key) for key, text in names.items() for each in (text, key)}
 
 
@@ -60,7 +62,7 @@ def statistics_table(
     cells = [
         [
             row.name,
-            row.variant,
+            Bilingual(row.variant, Name(row.variant)),
             *(_cell(row, key) if key in row.values() else None for key in shown),
             *(statistics.origins[key_of(row)] if k == "origin" else _cell(row, k) for k in keys),
         ]
@@ -73,7 +75,7 @@ def resulting_moments(statistics: Statistics) -> list[Block]:
     """What a fractile, a truncation or a maximum makes of a row, to set beside other sources."""
     rows = [
         [
-            statistics.rows[key].key,
+            statistic_label(statistics.rows[key].key, ""),
             nominal,
             mean,
             std,
@@ -94,16 +96,25 @@ def resulting_moments(statistics: Statistics) -> list[Block]:
     return [Table(Phrase("Resulting moments"), columns, rows, note)] if rows else []
 
 
-def _described(row: Statistic | None) -> Text:
-    if row is None:
+def statistic_label(key: str, description: str) -> Text:
+    """Such as "Yield strength (f_y, A36)", for the key f_y.A36."""
+    name, _, variant = key.partition(".")
+    label: Text = Phrase("{parts}", parts=[name, Name(variant)]) if variant else name
+    if description:
+        return Phrase("{what} ({whose})", what=bundled_text(description), whose=label)
+    return label
+
+
+def row_in_words(values: Mapping[str, Any]) -> Phrase:
+    """`values` is as `Statistic.values` gives it, and empty where there is no row."""
+    if not values:
         return Phrase("absent")
-    values = row.values()
     parts = [
         Phrase("{column} {value:.6g}", column=Name(f"column.{key}"), value=values[key])
-        for key in dict.fromkeys([row.location, *VALUES[1:]])
+        for key in dict.fromkeys([*LOCATIONS, *VALUES[1:]])
         if key in values
     ]
-    return Phrase("{parts}", parts=[_cell(row, "distribution"), *parts])
+    return Phrase("{parts}", parts=[Name(f"distribution.{values['distribution']}"), *parts])
 
 
 def _value_in_words(column: str, values: Mapping[str, Any]) -> Text:
@@ -124,10 +135,7 @@ def edit_in_words(
 
     `before` and `after` are as `Statistic.values` gives them, and empty where there is no row.
     """
-    name, _, variant = key.partition(".")
-    label: Text = Phrase("{parts}", parts=[name, Name(variant)]) if variant else name
-    if description:
-        label = Phrase("{what} ({whose})", what=bundled_text(description), whose=label)
+    label = statistic_label(key, description)
     if not after:
         return Phrase("{statistic}: removed", statistic=label)
     parts = []
@@ -141,30 +149,28 @@ def edit_in_words(
     return Phrase("{statistic}: {values}", statistic=label, values=parts)
 
 
-def edits(study: Study) -> list[Phrase]:
-    """Each statistic that is not as in the study's baseline, in words and with no full stop."""
-    found = []
+def _edited_rows(study: Study) -> Iterator[tuple[str, str, dict[str, Any], dict[str, Any]]]:
+    """The key and description of each, and its values in the baseline and in the study."""
     for each in study.statistics.differences():
         rows = [row for row in (each.study, each.baseline) if row]
         description = next((row.description for row in rows if row.description), "")
         before, after = (row.values() if row else {} for row in (each.baseline, each.study))
-        found.append(edit_in_words(rows[0].key, description, before, after))
-    return found
+        yield rows[0].key, description, before, after
+
+
+def edits(study: Study) -> list[Phrase]:
+    """Each statistic that is not as in the study's baseline, in words and with no full stop."""
+    return [edit_in_words(*each) for each in _edited_rows(study)]
 
 
 def differences(study: Study) -> list[Block]:
-    statistics = study.statistics
-    if not statistics.baseline_names:
+    if not (sets := study.statistics.baseline_names):
         return []
     rows = [
-        [
-            next(filter(None, (each.study, each.baseline))).key,
-            _described(each.baseline),
-            _described(each.study),
-        ]
-        for each in statistics.differences()
+        [statistic_label(key, description), row_in_words(before), row_in_words(after)]
+        for key, description, before, after in _edited_rows(study)
     ]
     if not rows:
-        return [Phrase("The statistics are those of {sets}.", sets=statistics.baseline_names)]
+        return [Phrase("The statistics are those of {sets}.", sets=sets)]
     columns = [Column(Phrase("Statistic")), Column(Phrase("Bundled")), Column(Phrase("This study"))]
-    return [Table(Phrase("Differences from {sets}", sets=statistics.baseline_names), columns, rows)]
+    return [Table(Phrase("Differences from {sets}", sets=sets), columns, rows)]

@@ -147,7 +147,7 @@ def test_compare_uses_what_the_runs_share_and_says_so(cli, joist):
     assert outcome.status == 0
     assert "load ratios differ" in outcome.err
     differing = [row[0] for row in rows_of("c/report.xlsx", "Inputs")]
-    assert differing == ["Setting", "load_ratios.live", "statistics.L_50"]
+    assert differing == ["Setting", "load ratios › L/D", "Greatest live load in 50 years (L_50)"]
     shared = pd.read_csv("b/points.csv").query("live < 3")
     row = next(
         row for row in rows_of("c/report.xlsx", "Summary") if row[:2] == ("calibrated (b)", 12)

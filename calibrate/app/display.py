@@ -14,6 +14,7 @@ from calibrate.app.visit import Visit
 from calibrate.errors import AnalysisError, InputError
 from calibrate.phrases import Phrase, Text, joined, say
 from calibrate.reports.document import Block, Caution, Figure
+from calibrate.reports.formats.markup import marked_up
 from calibrate.reports.formats.page import element
 
 _MOST_FAULTS = 12
@@ -46,6 +47,10 @@ def label(text: Text) -> str:
 
 def heading(text: Text) -> None:
     st.markdown(f"**{label(text)}**")
+
+
+def headline(text: Text) -> None:
+    st.html(f'<div class="report"><p class="headline">{marked_up(text, language())}</p></div>')
 
 
 def markup(blocks: Iterable[Block]) -> str:

@@ -5,10 +5,11 @@ lost if a run is cut short, so `collect` looks for edits at the start of every r
 """
 
 import copy
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
+import pandas as pd
 import streamlit as st
 
 from calibrate.app.display import label, language, this_visit
@@ -17,7 +18,9 @@ from calibrate.app.workspace import Path
 from calibrate.phrases import Text, say
 
 Setter = Callable[[Any], object]
+R = TypeVar("R")
 _BOX = "typed in a box"
+_ROW_PIXELS, _HEADER_PIXELS = 28, 37
 
 
 def key_for(name: object) -> str:
@@ -92,6 +95,45 @@ def number(
 def text(title: Text, name: object, value: str, setter: Setter, **looks: Any) -> None:
     key = bound((_BOX, name), value, lambda typed: setter(typed.strip()))
     st.text_input(label(title), key=key, autocomplete="off", **looks)
+
+
+def formula(title: Text, name: object, value: str, setter: Setter, **looks: Any) -> None:
+    """A box that grows with its text."""
+    st.text_area(label(title), key=bound((_BOX, name), value, setter), height="content", **looks)
+
+
+def grid(
+    name: object,
+    rows: Sequence[R],
+    cells_of: Callable[[R], dict[str, str]],
+    setter: Callable[[list[tuple[R | None, dict[str, Any]]]], None],
+    columns: Mapping[str, Any],
+    most_rows: int,
+) -> None:
+    """A table to edit. `setter` gets each row, or None if it is new, with the cells typed in it."""
+    # The editor holds its edits against the rows that it started with, so those must not change.
+    key = key_for(name)
+    if key not in st.session_state:
+        st.session_state[f"{key} rows"] = list(rows)
+    first: list[R] = st.session_state[f"{key} rows"]
+
+    def take(edits: Any) -> None:
+        typed = {int(index): cells for index, cells in edits["edited_rows"].items()}
+        kept = [i for i in range(len(first)) if i not in edits["deleted_rows"]]
+        added = [cells for cells in edits["added_rows"] if any(cells.values())]
+        setter([*((first[i], typed.get(i, {})) for i in kept), *((None, c) for c in added)])
+
+    watch(key, take)
+    st.data_editor(
+        pd.DataFrame(map(cells_of, first), columns=list(columns), dtype=str),
+        key=key,
+        column_config=columns,
+        num_rows="dynamic",
+        hide_index=True,
+        placeholder="",
+        row_height=_ROW_PIXELS,
+        height=_ROW_PIXELS * min(len(first) + 3, most_rows) + _HEADER_PIXELS,
+    )
 
 
 def tick(title: Text, name: object, value: bool, setter: Setter, **looks: Any) -> None:

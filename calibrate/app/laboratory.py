@@ -6,11 +6,14 @@ from typing import Any
 
 from calibrate import bundled
 from calibrate.analyses.fitting.options import TARGET_BETA, Options
-from calibrate.app.typed import Unread, read_number, unread_in, with_points
+from calibrate.app.resistance_factor import ResistanceFactor
+from calibrate.app.typed import Unread, check_read, read_number, with_points
 from calibrate.errors import InputError
 from calibrate.inputs import limits
 from calibrate.inputs.columns import Column, read_columns
 from calibrate.inputs.sheets import read_sheets
+from calibrate.inputs.statistic import Statistic
+from calibrate.inputs.tables import read_records
 from calibrate.phrases import Phrase, joined
 from calibrate.reports.fit_result import Fit
 
@@ -58,6 +61,7 @@ class Laboratory:
     terms: tuple[str, str] = RATIOS
     choices: dict[str, Any] = field(default_factory=_defaults)
     formulas: dict[str, str] = field(default_factory=dict)
+    factor: ResistanceFactor = field(default_factory=ResistanceFactor)
 
     @staticmethod
     def example() -> "Laboratory":
@@ -87,10 +91,21 @@ class Laboratory:
         needed = self.terms if self.terms == RATIOS else self.terms[:1]
         return all(self.choices[key] or self.formulas.get(key, "").strip() for key in needed)
 
-    def fit(self, language: str) -> Fit:
-        choices = dict(self.choices)
-        if unread := list(unread_in(choices)):
-            raise InputError(*(each.fault for each in unread))
+    @property
+    def is_of_a_load(self) -> bool:
+        has_maxima = self.terms == VALUES and self.choices["maximum_of"] != 1
+        return has_maxima or self.choices["tail"] == "high"
+
+    def resistance_row(self, language: str) -> tuple[Statistic, Fit]:
+        """All the tests as one variable of a resistance: its model error, or its material."""
+        name = "P" if self.terms == RATIOS else "M"
+        fit = self.fit(language, name=name, variant="", by="", tail="low")
+        (row,) = read_records(Statistic, "rows.csv", fit.statistics_file("rows.csv", language))
+        return row, fit
+
+    def fit(self, language: str, **instead: str) -> Fit:
+        choices = self.choices | instead
+        check_read(choices)
         if choices["maximum_of"] % 1:
             fault = Phrase(
                 "found {found}; expected {expected}.",

@@ -5,6 +5,7 @@ import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from calibrate.app.placeholders import TYPED, is_placeholder
 from calibrate.app.typed import Kind, read_number, written
 from calibrate.inputs.sheets.cells import letters
 from calibrate.inputs.statistic import NEWER, SCATTERS, VALUES
@@ -57,6 +58,14 @@ def edited(row: Row | None, cells: Mapping[str, str | None], language: str) -> R
             new[key] = read_number(text, language, label, NUMBERS[key])
         elif key == "distribution" and text:
             new[key] = distribution_named(text)
+    return with_values(row, new, language) if row else new
+
+
+def with_values(row: Row, values: Row, language: str) -> Row:
+    """A placeholder that is given other numbers is one no longer."""
+    new = row | values
+    if is_placeholder(new["source"]) and any(new[key] != row[key] for key in VALUES):
+        new["source"] = say(TYPED, language)
     return new
 
 

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from calibrate.errors import InputError
+from calibrate.errors import Faults, InputError
+from calibrate.inputs.formulas import Formula
 from calibrate.inputs.numbers import may_be_thousands, parse_number
 from calibrate.inputs.records import shorten
 from calibrate.phrases import PORTUGUESE, Phrase, Text, joined
@@ -48,6 +49,29 @@ def read_list(
         return [_number(part, language, kind) for part in parts if part] or None
     except InputError as error:
         return Unread(text, joined(": ", [label, joined(" ", [*error.faults, LIST_HINT])]))
+
+
+def read_sizes(text: str, language: str, label: Text) -> list[float | str] | Unread:
+    """Numbers and words between semicolons, such as `min; 0,005` or `C20; C30`."""
+    sizes: list[float | str] = []
+    for part in filter(None, map(str.strip, text.split(";"))):
+        size = part if part[0].isalpha() else read_number(part, language, label, "large")
+        if isinstance(size, Unread):
+            return Unread(text, joined(" ", [size.fault, LIST_HINT]))
+        sizes.append(int(size) if isinstance(size, float) and size.is_integer() else size or 0)
+    return sizes or missing(label)
+
+
+def read_formula(text: str, language: str, label: Text) -> str | Unread:
+    """As a study file would have it."""
+    faults = Faults()
+    with faults.gather():
+        formula = " ".join(with_points(text.strip().removeprefix("="), language, label).split())
+        if not formula:
+            return missing(label)
+        with faults.gather(label):
+            return Formula(formula).text
+    return Unread(text, faults[0])
 
 
 LIST_HINT = Phrase("Put a semicolon between numbers.")
@@ -91,8 +115,8 @@ def written(value: Any, language: str, kind: Kind = "plain") -> str:
         return value.text
     if isinstance(value, list):
         return "; ".join(written(each, language, kind) for each in value)
-    if value is None:
-        return ""
+    if value is None or isinstance(value, str):
+        return value or ""
     text = f"{100 * value:.12g}" if kind == "percent" else repr(float(value)).removesuffix(".0")
     return text.replace(".", ",") if language == PORTUGUESE else text
 
@@ -103,6 +127,11 @@ def unread_in(value: Any) -> Iterator[Unread]:
     elif isinstance(value, dict | list):
         for each in value.values() if isinstance(value, dict) else value:
             yield from unread_in(each)
+
+
+def check_read(value: Any) -> None:
+    if unread := list(unread_in(value)):
+        raise InputError(*(each.fault for each in unread))
 
 
 def with_points(formula: str, language: str, label: Text) -> str:

@@ -28,8 +28,14 @@ function guard() {
     typing = target.matches("[data-testid=stTextInput] input, textarea");
   });
   addEventListener("focusout", leave);
-  addEventListener("keydown", ({ key, target }) => {
-    if (key === "Enter" && target.matches("input")) leave();
+  addEventListener("keydown", (event) => {
+    if (event.key !== "Enter") return;
+    if (event.target.matches("input")) leave();
+    // A formula's box is a text area only so that it wraps. Shift-Enter still breaks a line.
+    if (event.target.matches("[data-testid=stTextArea] textarea") && !event.shiftKey) {
+      event.preventDefault();
+      event.target.blur();
+    }
   });
   addEventListener("beforeunload", (event) => {
     if (typing || unsent || window.calibrateUnsaved) event.preventDefault();

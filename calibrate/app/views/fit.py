@@ -1,6 +1,6 @@
 """From a sheet of tests to a row of statistics, and so into the study."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import PurePath
 from typing import Any
@@ -9,22 +9,30 @@ import streamlit as st
 
 from calibrate.analyses.fitting.estimate import distribution_name
 from calibrate.app import fields
-from calibrate.app.display import label, plain_errors, show, words
+from calibrate.app.display import heading, label, plain_errors, show, words
 from calibrate.app.laboratory import LABELS, RATIOS, VALUES, Laboratory
+from calibrate.app.views import resistance_factor
 from calibrate.app.views.downloads import offer
 from calibrate.app.visit import Visit
 from calibrate.errors import InputError
+from calibrate.inputs.columns import Column
 from calibrate.inputs.statistic import Statistic
 from calibrate.inputs.tables import read_records
 from calibrate.phrases import Phrase, Text, joined
 from calibrate.probability.fitting.candidates import CANDIDATES
-from calibrate.reports.document import Document
+from calibrate.reports.document import Block, Caution, Document
 from calibrate.reports.documents.statistics import bundled_text
 from calibrate.reports.fit_result import Fit
 from calibrate.reports.folder import report_files
 from calibrate.reports.formats.workbook import workbook
 
+Field = tuple[Text, object, Any, fields.Setter]  # the first arguments of any field
 _TERMS = {RATIOS: Phrase("Tested against predicted"), VALUES: Phrase("Measured values")}
+_WELCOME = Phrase(
+    "Upload a laboratory's sheet, with one test a row and any names for the columns. Say which "
+    "columns hold the tested and the predicted strength. You get the resistance factor, as γ_m or "
+    "φ, and the statistics of the tests, which you can also lay on the open study."
+)
 _TAILS = {
     "": Phrase("not stated"),
     "low": Phrase("low ones, as of a resistance"),
@@ -36,33 +44,49 @@ _TAILS = {
 def view(visit: Visit, top: Any) -> None:
     left, right = st.columns([1, 2], gap="medium")
     with left:
+        heading(Phrase("1. Upload the tests"))
         _pick_file(visit)
     lab = visit.laboratory
     if not lab.file:
         with right:
-            show(
-                [
-                    Phrase(
-                        "Upload a laboratory's sheet, with one test a row and any names for the "
-                        "columns. You get the bias, the c.o.v. and the distribution, as a row of "
-                        "statistics for the study."
-                    )
-                ]
-            )
+            show([_WELCOME])
         return
     with plain_errors(right):
         with left:
+            heading(Phrase("2. Say which columns to use"))
             _choices(visit, lab)
         with right:
-            _row(visit, lab.choices)
+            heading(Phrase("3. Read the factor"))
             if not lab.is_ready:
                 show([Phrase("Pick the columns, or type a formula over them.")])
                 return
             fit = lab.fit(visit.language)
+            with st.container(), plain_errors():
+                _factor(visit, lab, fit)
+            st.divider()
+            heading(Phrase("The statistics of the tests"))
+            _row(visit, lab.choices)
             document = visit.made("fit", fit, fit.document)
             with st.container(), plain_errors():
                 _deliver(visit, fit, document)
             _report(visit, document)
+
+
+def _factor(visit: Visit, lab: Laboratory, fit: Fit) -> None:
+    if lab.is_of_a_load:
+        show([Phrase("These are a load's values. For its factor, lay the row on the study below.")])
+        return
+
+    def row_and_doubts() -> tuple[Statistic, list[Block]]:
+        row, whole = lab.resistance_row(visit.language)
+        blocks = whole.document().sections[0].blocks
+        read = next(each for each in blocks if isinstance(each, str))
+        together = (
+            Phrase("This factor is for all the groups together.") if lab.choices["by"] else ""
+        )
+        return row, [*(b for b in blocks if isinstance(b, Caution)), joined(" ", [read, together])]
+
+    resistance_factor.step(visit, *visit.made("tested", (fit, visit.language), row_and_doubts))
 
 
 def _pick_file(visit: Visit) -> None:
@@ -80,7 +104,7 @@ def _pick_file(visit: Visit) -> None:
 
 
 def _choices(visit: Visit, lab: Laboratory) -> None:
-    def field(key: str) -> tuple[Text, object, Any, fields.Setter]:
+    def field(key: str) -> Field:
         name, value, put = fields.held(lab.choices, key)
         return LABELS[key], (name, lab.file, lab.choices["sheet"] * (key != "sheet")), value, put
 
@@ -100,15 +124,16 @@ def _choices(visit: Visit, lab: Laboratory) -> None:
         if not lab.choices[key]:
             lab.formulas.setdefault(key, "")
             title = Phrase("{what} ({whose})", what=LABELS[key], whose=typed)
-            st.text_area(
-                label(title),
-                key=fields.bound(*fields.held(lab.formulas, key)),
-                placeholder=words(typed),
-                label_visibility="collapsed",
-                height="content",
-            )
+            looks = {"placeholder": words(typed), "label_visibility": "collapsed"}
+            fields.formula(title, *fields.held(lab.formulas, key), **looks)
     st.caption(label(names))
     fields.text(*field("where"), placeholder="d >= 100 and f_c < 90")
+    with st.expander(label(Phrase("More options")), key=fields.key_for("more options")):
+        _options(lab, columns, field)
+
+
+def _options(lab: Laboratory, columns: list[Column], field: Callable[[str], Field]) -> None:
+    headers: dict[str, Text] = {column.header: column.header for column in columns}
     fields.several(*field("against"), {c.header: c.header for c in columns if c.is_numeric})
     fields.choice(*field("by"), {"": Phrase("none")} | headers)
     fields.choice(*field("tail"), _TAILS)

@@ -6,9 +6,8 @@ import streamlit as st
 
 from calibrate.app import fields
 from calibrate.app.display import label, plain_errors, show
-from calibrate.app.typed import unread_in
+from calibrate.app.typed import check_read
 from calibrate.app.visit import Visit
-from calibrate.errors import InputError
 from calibrate.inputs.records import validate
 from calibrate.inputs.settings import LiveLoadModel
 from calibrate.loads.live.analysis import Question, at_area
@@ -51,8 +50,7 @@ def view(visit: Visit, top: Any) -> None:
         fields.choice(_TITLES["intermittent"], *fields.held(asked, "intermittent"), _INTERMITTENT)
         fields.number(_TITLES["nominal"], *fields.held(asked, "nominal"), optional=True)
     with right, plain_errors():
-        if unread := list(unread_in(asked)):
-            raise InputError(*(each.fault for each in unread))
+        check_read(asked)
         given = {key: value for key, value in asked.items() if value is not None}
         question = validate(Question, given)
         inputs = question, library

@@ -1,13 +1,13 @@
 """The statistics, as a table to edit."""
 
+from functools import partial
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from calibrate.app import fields
 from calibrate.app.display import label, show, words
-from calibrate.app.statistics_table import COLUMNS, cells_of, edited
+from calibrate.app.statistics_table import COLUMNS, Row, cells_of, edited
 from calibrate.app.visit import Visit
 from calibrate.phrases import Name, Phrase
 from calibrate.probability.distribution_names import NAMES
@@ -28,7 +28,7 @@ _MEANINGS = {
     ("lower", "upper"),
     Phrase("Where the distribution ends: times the nominal value, or absolute beside a mean."),
 )
-_ROW_PIXELS, _MOST_ROWS = 35, 15
+_MOST_ROWS = 7  # so that what an edit does is in sight beneath
 _DESCRIPTION_PIXELS = 230
 
 
@@ -37,31 +37,13 @@ def view(visit: Visit, top: Any) -> None:
     show(
         [Phrase("Double-click a cell to edit it. Give the scatter as cov (0.12 or 12%) or as std.")]
     )
-    # The editor holds its edits against the rows that it started with, so those must not change.
-    key = fields.key_for("editor")
-    if key not in st.session_state:
-        st.session_state["editor's rows"] = list(space.table)
-    rows = st.session_state["editor's rows"]
 
-    def take(edits: Any) -> None:
-        changed = {int(index): cells for index, cells in edits["edited_rows"].items()}
-        space.table = [
-            edited(row, changed.get(index, {}), language)
-            for index, row in enumerate(rows)
-            if index not in edits["deleted_rows"]
-        ] + [edited(None, cells, language) for cells in edits["added_rows"] if any(cells.values())]
+    def take(rows: list[tuple[Row | None, dict[str, Any]]]) -> None:
+        space.table = [edited(row, cells, language) for row, cells in rows]
 
-    fields.watch(key, take)
-    st.data_editor(
-        pd.DataFrame([cells_of(row, language) for row in rows], columns=list(COLUMNS)),
-        key=key,
-        column_config={name: _column(name) for name in COLUMNS},
-        column_order=dict.fromkeys([*COLUMNS[:2], "description", *COLUMNS]),
-        num_rows="dynamic",
-        hide_index=True,
-        placeholder="",
-        height=_ROW_PIXELS * min(len(rows) + 3, _MOST_ROWS) + 2,
-    )
+    columns = {key: _column(key) for key in (*COLUMNS[:2], "description", *COLUMNS)}
+    cells = partial(cells_of, language=language)
+    fields.grid("statistics", space.table, cells, take, columns, _MOST_ROWS)
     study = space.study
     show([*map(caution, study.warnings), *differences(study), *resulting_moments(study.statistics)])
 

@@ -12,6 +12,7 @@ import streamlit as st
 from calibrate.app import browser, fields, side_bar
 from calibrate.app.display import label, plain_errors, show, show_faults
 from calibrate.app.uploads import asked_source, offered_source
+from calibrate.app.views import families
 from calibrate.app.visit import Visit, remember, resumed
 from calibrate.app.workspace import Workspace
 from calibrate.errors import InputError
@@ -63,9 +64,10 @@ def _draw(visit: Visit, top: Any, messages: Any) -> None:
     with messages:
         with plain_errors():
             _ask(visit)
-        if space.faults:
+        at_their_fields = families.faults_shown(visit) if visit.view == "families" else set()
+        if faults := [fault for fault in space.faults if fault not in at_their_fields]:
             lead = Phrase("Until this is mended, the study stays as it last was:")
-            show_faults(space.faults, lead)
+            show_faults(faults, lead)
         show(visit.news)
     with plain_errors():
         side_bar.VIEWS[visit.view][1](visit, top)

@@ -13,6 +13,7 @@ from calibrate.app.views import (
     calibration,
     downloads,
     factors,
+    families,
     fit,
     live_load,
     sets,
@@ -29,9 +30,10 @@ VIEWS: dict[str, tuple[Phrase, Callable[[Visit, Any], None]]] = {
     "calibration": (Phrase("Calibration"), calibration.view),
     "sets": (Phrase("Compare sets"), sets.view),
     "statistics": (Phrase("Statistics"), statistics.view),
+    "families": (Phrase("Families and members"), families.view),
     "weights": (Phrase("Weights and load ratios"), weights.view),
     "live load": (Phrase("Live load"), live_load.view),
-    "tests": (Phrase("Statistics from tests"), fit.view),
+    "tests": (Phrase("From tests to a factor"), fit.view),
     "downloads": (Phrase("Download"), downloads.view),
 }
 

@@ -15,7 +15,8 @@ from urllib.parse import parse_qsl, urlencode
 from calibrate.app import statistics_table
 from calibrate.app.typed import unread_in
 from calibrate.app.uploads import is_copy
-from calibrate.calibration.result import Result
+from calibrate.calibration.reliability import reliability_of
+from calibrate.calibration.result import Result, beta_statistics
 from calibrate.calibration.run import Progress, evaluate, run
 from calibrate.errors import AnalysisError, InputError
 from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
@@ -23,6 +24,7 @@ from calibrate.inputs.source import Source
 from calibrate.phrases import PORTUGUESE, Name, Phrase, Text, joined, say
 from calibrate.study.cache import Cache, fingerprint
 from calibrate.study.factor_sets import FactorSet
+from calibrate.study.family import Family
 from calibrate.study.study import Study, build_study
 
 Path = tuple[str | int, ...]  # the keys that lead to a setting
@@ -60,6 +62,7 @@ class Workspace:
             family.setdefault("weight", 1.0)  # with none given, all count alike
         self.opened = copy.deepcopy(self.draft)
         self.table = statistics_table.table_of(self.study.statistics)
+        self.opened_table = list(self.table)
         self.faults: tuple[str, ...] = ()
         self.labels: dict[str, Text] = {}  # the page's name for each dotted key that it edits
         self.proposal = Proposal()
@@ -83,6 +86,9 @@ class Workspace:
             self.get(path[:-1])[path[-1]] = value
         else:
             self.get(path[:-1]).pop(path[-1], None)
+
+    def was_opened_with(self, row: statistics_table.Row) -> bool:
+        return statistics_table.key_of(row) in map(statistics_table.key_of, self.opened_table)
 
     def _state(self) -> str:
         return fingerprint(_plainly(self.draft), self.table, self._laid)
@@ -200,6 +206,14 @@ class Workspace:
         if not last or last.study.source is not self.study.source or [*last.sets] != [*self.sets]:
             last = self._evaluated = evaluate(replace(self.study, factor_sets=self.sets))
         return last
+
+    def todays_beta(self, family: Family) -> dict[str, float] | None:
+        """Its statistics, with no other family solved."""
+        if not (today := self.study.factor_sets.get(CURRENT)):
+            return None
+        reliability = reliability_of(family, self.study.settings.method, self.study.cache)
+        beta = reliability.solve(family.checked_sizes(today.of(family))).beta
+        return beta_statistics(beta, family.weights)
 
     def whole(self) -> Study:
         """With all that is on the page: sliders that were moved are a set of it."""

@@ -87,26 +87,27 @@ def test_from_a_study_to_its_report(page, tmp_path):
 
     view("Estatísticas", "Clique duas vezes")
     page.locator("#glide-cell-5-2").wait_for(state="attached")
-    page.get_by_test_id("data-grid-canvas").click(position={"x": 60, "y": 122}, force=True)
+    page.get_by_test_id("data-grid-canvas").click(position={"x": 60, "y": 106}, force=True)
     for key in ["ArrowRight"] * 5 + ["Enter"]:  # to the c.o.v. of L_50
         page.wait_for_timeout(150)
         page.keyboard.press(key)
     page.locator(".gdg-input").fill("0,30")
     page.wait_for_timeout(150)
-    view("Pesos e razões de carga", "Peso de cada família")  # with the cell still open
-    box("Pesos das razões W/G").fill("2,5; 1.5")
-    view("Sobrecarga", "2,54 kN/m²")
+    view("Participações e razões de carga", "de cada família")  # with the cell still open
+    box("Participações das razões W/G").fill("2,5; 1.5")
+    view("Ação variável (sobrecarga)", "2,54 kN/m²")
 
-    view("Estatísticas de ensaios", "Envie a planilha")
+    view("Dos ensaios ao coeficiente", "Envie a planilha")
     sheet = {"name": "vigas.csv", "mimeType": "text/csv", "buffer": TESTS.encode()}
     page.get_by_test_id("stMain").locator("[type=file]").set_input_files(sheet)
     see("Escolha as colunas")
-    pick("Linha do estudo", "E_joist")
     pick("Experimental", "ensaio (kN)")
     box("Experimental").wait_for(state="detached")
     box("Previsto").fill("1,0 * previsto")
     box("Previsto").press("Tab")
     see("Linhas usadas: 6 de 6")
+    pick("Linha do estudo", "E_joist")
+    see("melhor se ajusta ao alvo")
     box("Condição").fill("previsto > 1,5")  # and at once a download, which must wait for it
     header, row = openpyxl.load_workbook(download("Arquivo de estatísticas")).active.values
     assert (row[0], row[[each in ("bias", "viés") for each in header].index(True)]) == (
@@ -137,7 +138,7 @@ def test_from_a_study_to_its_report(page, tmp_path):
     assert study.statistics.find("E_joist", []).bias == 1.2
     assert study.factor_sets["<b>nossa"].shared["gamma_m"] == 1.39
     book = openpyxl.load_workbook(tmp_path / "all" / "report" / "report.xlsx")
-    header, *rows = book["Coeficientes"].values
+    header, *rows = book["Coeficientes de ponderação"].values
     assert header[1:] == ("atual", "<b>nossa", "calibrado", "arredondado")
     again = calibrate.run(study).factors["calibrated"].tolist()
     assert [row[3] for row in rows] == pytest.approx(again)

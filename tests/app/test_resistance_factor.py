@@ -43,7 +43,8 @@ def test_a_placeholder_is_named_until_it_is_given_other_numbers():
     lab = laboratory()
     assert named(space_of(lab)) == ["M", "F"]
     lab.factor.moments["M"] = {"bias": 1.0, "cov": 0.0}
-    assert named(space := space_of(lab)) == ["F"]
+    space = space_of(lab)
+    assert named(space) == ["F"]
     assert space.study.statistics.find("P", []).bias == pytest.approx(sum(RATIOS) / 12, rel=1e-4)
     space.table = [
         edited(row, {"cov": "0,02"}, "pt-BR") if row["name"] == "F" else row for row in space.table

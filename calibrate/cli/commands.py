@@ -9,7 +9,7 @@ from typer.core import TyperGroup
 
 from calibrate import __version__
 from calibrate.bundled import study_names
-from calibrate.cli import analyses, fit, loads, page, runs, studies, sweep, usage
+from calibrate.cli import analyses, fit, loads, page, runs, studies, sweep, usage, wind
 from calibrate.cli.help import Command, Help, paragraphs
 from calibrate.phrases import ENGLISH, Phrase
 
@@ -25,8 +25,9 @@ _GROUPS: dict[Phrase, list[Callable[..., None]]] = {
     ],
     Phrase("Check a result"): [analyses.verify, sweep.sweep, analyses.design_values],
     Phrase("Choose a target"): [analyses.economic_target, analyses.cost_analysis, analyses.system],
-    Phrase("Loads"): [loads.live_load, loads.garage, analyses.load_factors],
+    Phrase("Loads"): [loads.live_load, wind.wind, loads.garage, analyses.load_factors],
 }
+_EPILOGS: dict[Callable[..., None], str] = {fit.fit: fit.EXAMPLES, wind.wind: wind.EXAMPLES}
 _EXAMPLES = {
     "calibrate run nbr8681-2025": Phrase("Calibrate the codes in force"),
     "calibrate init mine --from nbr8681-2025": Phrase("Copy them, to edit a statistic"),
@@ -89,7 +90,7 @@ app = typer.Typer(
 )
 for group in _GROUPS.values():
     for command in group:
-        app.command(cls=Command, epilog=fit.EXAMPLES if command is fit.fit else None)(command)
+        app.command(cls=Command, epilog=_EPILOGS.get(command))(command)
 
 
 def _print_version(asked: bool) -> None:

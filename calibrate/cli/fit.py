@@ -21,26 +21,32 @@ brackets: "[V test (kN)] / 9.81".
 """
 
 
-def _text(metavar: str, text: str) -> Any:
+def text_option(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, show_default=False)
 
 
 def fit(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A spreadsheet, one test a row.")],
-    tested: Annotated[str, _text("COLUMN", "The capacity in each test.")] = "",
-    predicted: Annotated[str, _text("COLUMN_OR_FORMULA", "The model's, with no factor.")] = "",
-    values: Annotated[str, _text("COLUMN", "Or measurements, such as strengths or winds.")] = "",
-    nominal: Annotated[str, _text("NUMBER_OR_COLUMN", "What --values are divided by.")] = "",
-    where: Annotated[str, _text("CONDITION", 'The rows to use, such as "d >= 100".')] = "",
-    by: Annotated[str, _text("COLUMN", "Fit each group as a variant.")] = "",
-    against: Annotated[list[str] | None, _text("COLUMN", "Look for a trend. Repeatable.")] = None,
-    sheet: Annotated[str, _text("NAME", "The sheet, if several have the columns.")] = "",
-    tail: Annotated[str, _text("low|high|both", "Which values cause failure.")] = "",
+    tested: Annotated[str, text_option("COLUMN", "The capacity in each test.")] = "",
+    predicted: Annotated[
+        str, text_option("COLUMN_OR_FORMULA", "The model's, with no factor.")
+    ] = "",
+    values: Annotated[
+        str, text_option("COLUMN", "Or measurements, such as strengths or winds.")
+    ] = "",
+    nominal: Annotated[str, text_option("NUMBER_OR_COLUMN", "What --values are divided by.")] = "",
+    where: Annotated[str, text_option("CONDITION", 'The rows to use, such as "d >= 100".')] = "",
+    by: Annotated[str, text_option("COLUMN", "Fit each group as a variant.")] = "",
+    against: Annotated[
+        list[str] | None, text_option("COLUMN", "Look for a trend. Repeatable.")
+    ] = None,
+    sheet: Annotated[str, text_option("NAME", "The sheet, if several have the columns.")] = "",
+    tail: Annotated[str, text_option("low|high|both", "Which values cause failure.")] = "",
     distribution: Annotated[
-        str, _text("NAME", "lognormal, normal, gamma, weibull, gumbel or frechet.")
+        str, text_option("NAME", "lognormal, normal, gamma, weibull, gumbel or frechet.")
     ] = "",
     maximum_of: Annotated[
-        int, _text("N", "The study needs the greatest of N, as 50 from yearly maxima.")
+        int, text_option("N", "The study needs the greatest of N, as 50 from yearly maxima.")
     ] = 1,
     target_beta: Annotated[
         float, typer.Option(metavar="BETA", help="The β up to which the row must be safe.")
@@ -52,11 +58,11 @@ def fit(
         bool, typer.Option("--drop-outliers", help="Leave out the rows that are flagged.")
     ] = False,
     write_statistics: Annotated[
-        Path | None, _text("FILE", "A new .csv or .xlsx file, for a study to list.")
+        Path | None, text_option("FILE", "A new .csv or .xlsx file, for a study to list.")
     ] = None,
-    name: Annotated[str, _text("E_mr", "The variable's name in that file.")] = "",
-    variant: Annotated[str, _text("TEXT", "Its variant, without --by.")] = "",
-    source: Annotated[str, _text("TEXT", "Whose tests these are.")] = "",
+    name: Annotated[str, text_option("E_mr", "The variable's name in that file.")] = "",
+    variant: Annotated[str, text_option("TEXT", "Its variant, without --by.")] = "",
+    source: Annotated[str, text_option("TEXT", "Whose tests these are.")] = "",
     out: Out = None,
     as_json: Json = False,
     lang: Lang = Language.ENGLISH,
@@ -65,10 +71,9 @@ def fit(
     """Turn a sheet of test results into statistics."""
     painters = start_painters(no_figures)
     from calibrate.reports import fit_result
-    from calibrate.reports.folder import write_new
 
     output = Output.of(out, f"{file.stem}-fit", as_json, lang, no_figures, painters=painters)
-    _check_nothing_is_lost(file, write_statistics, output.folder)
+    check_nothing_is_lost([file], write_statistics, output.folder)
     found = fit_result.fit(
         file,
         tested=tested,
@@ -91,19 +96,25 @@ def fit(
     )
     rows = found.statistics_file(str(write_statistics), lang.value) if write_statistics else b""
     output.deliver(found.document(), found.summary, name=fit_result.SUMMARY_FILE)
-    if write_statistics:
-        write_new({write_statistics: rows})
-        done = Phrase("The statistics are in {file}", file=str(write_statistics))
+    write_rows(write_statistics, rows, lang)
+
+
+def write_rows(file: Path | None, rows: bytes, lang: Language) -> None:
+    from calibrate.reports.folder import write_new
+
+    if file:
+        write_new({file: rows})
+        done = Phrase("The statistics are in {file}", file=str(file))
         print(say(done, lang.value), file=sys.stderr)
 
 
-def _check_nothing_is_lost(file: Path, statistics: Path | None, folder: Path) -> None:
+def check_nothing_is_lost(files: list[Path | None], statistics: Path | None, folder: Path) -> None:
     """Before the work."""
     from calibrate.reports.fit_result import check_spared
     from calibrate.reports.fit_statistics import check_kind
     from calibrate.reports.folder import check_writable
 
-    for path in filter(None, (file, statistics)):
+    for path in filter(None, (*files, statistics)):
         check_spared(path, folder)
     if statistics:
         check_kind(str(statistics))

@@ -70,6 +70,11 @@ class Column:
         return [repr(cell) if isinstance(cell, _Float) else as_text(cell) for cell in self._cells]
 
     @cached_property
+    def dates(self) -> list[str]:
+        """As `texts`, but with those of the cells that hold a date."""
+        return [text_of(cell) for cell in self._cells]
+
+    @cached_property
     def is_numeric(self) -> bool:
         filled = [cell for cell in self._cells if not is_blank(cell)]
         return 2 * sum(map(is_number, filled)) > len(filled)
@@ -147,6 +152,11 @@ class Column:
             )
             found.append(notices.about(self.place(int(first)), self.header, doubt))
         return found
+
+
+def text_of(cell: Cell) -> str:
+    """A date is as 2023-12-31, and any other cell with no usable value says what it holds."""
+    return (_detail(cell, "date") or cell.found) if isinstance(cell, Unusable) else as_text(cell)
 
 
 def _detail(cell: Unusable, key: str) -> str:

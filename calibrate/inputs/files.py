@@ -22,10 +22,10 @@ def refusal_of(error: Exception) -> str:
     return reasons.get(getattr(error, "errno", 0)) or getattr(error, "strerror", "") or str(error)
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            content = file.read(limits.FILE_BYTES + 1)
+            content = file.read(limit + 1)
     except FileNotFoundError:
         beside = [each.name for each in path.parent.glob(f"*{path.suffix}")][:20]
         absent = Phrase("{file}: there is no such file.", file=str(path))
@@ -38,7 +38,7 @@ def read_bytes(path: Path) -> bytes:
                 cause=refusal_of(error),
             )
         ) from None
-    check_size(str(path), content, limits.FILE_BYTES)
+    check_size(str(path), content, limit)
     return content
 
 

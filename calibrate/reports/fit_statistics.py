@@ -26,10 +26,14 @@ def check_kind(file: str) -> None:
 
 
 def statistics_file(analysis: Analysis, file: str, language: str) -> bytes:
-    """A CSV file or a workbook, as the name `file` says."""
-    check_kind(file)
-    _check_variants(analysis.written)
     rows = [_row(analysis, variant, each) for variant, each in analysis.written.items()]
+    return sheet_of_rows(rows, file, language)
+
+
+def sheet_of_rows(rows: list[dict[str, Any]], file: str, language: str) -> bytes:
+    """A CSV file or a workbook, as the name `file` says. It is read back, as a study will."""
+    check_kind(file)
+    _check_variants(row["variant"] for row in rows if row["variant"])
     keys = [key for key in rows[0] if any(row[key] is not None for row in rows)]
     columns = [Column(Name(f"column.{key}")) for key in keys]
     table = Table("", columns, [[row[key] for key in keys] for row in rows])

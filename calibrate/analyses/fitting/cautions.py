@@ -48,7 +48,7 @@ def cautions(analysis: Analysis) -> list[str]:
         found.append(
             Phrase(
                 "These groups get no row: {groups}. In the first, {why}",
-                groups=_some(list(analysis.unfitted)),
+                groups=some(list(analysis.unfitted)),
                 why=next(iter(analysis.unfitted.values())),
             )
         )
@@ -58,12 +58,12 @@ def cautions(analysis: Analysis) -> list[str]:
         for caution in of_estimate(estimate):
             by_kind.setdefault(caution.template, []).append((name, caution))
     for (name, caution), *others in by_kind.values():
-        also = Phrase("Likewise: {groups}.", groups=_some([other for other, _ in others]))
+        also = Phrase("Likewise: {groups}.", groups=some([other for other, _ in others]))
         found.append(joined(" ", [joined(": ", [name, caution]), also if others else ""]))
     return list(dict.fromkeys(found))
 
 
-def _some(names: Sequence[str]) -> Phrase:
+def some(names: Sequence[str]) -> Phrase:
     more = Phrase("and {count} more", count=len(names) - _NAMED) if len(names) > _NAMED else ""
     return joined(" ", [joined("; ", names[:_NAMED]), more])
 
@@ -74,17 +74,17 @@ def _of_rows(analysis: Analysis) -> Iterator[Phrase]:
     if unusable := [(index, why) for index, why in left_out if why.cause == "unusable"]:
         yield Phrase(
             "Rows that cannot be used are left out: {rows}. In the first, {reason}",
-            rows=_some([selection.named(index) for index, _ in unusable]),
+            rows=some([selection.named(index) for index, _ in unusable]),
             reason=_sentence(unusable[0][1].reason),
         )
     if repeats := selection.repeats():
         yield Phrase(
             "These rows repeat an earlier one in every column, and are counted again: {rows}.",
-            rows=_some([selection.named(index) for index in repeats]),
+            rows=some([selection.named(index) for index in repeats]),
         )
     if not len(analysis.outliers):
         return
-    rows = _some([selection.named(index) for index in analysis.outliers])
+    rows = some([selection.named(index) for index in analysis.outliers])
     if analysis.options.drop_outliers:
         yield Phrase(
             "These rows are dropped as outliers: {rows}. That is safe only if their tests were "

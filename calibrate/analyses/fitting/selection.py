@@ -20,7 +20,7 @@ from calibrate.inputs.numbers import parse_number
 from calibrate.phrases import Phrase
 
 Index = int | np.integer
-Cause = Literal["condition", "unusable", "outlier"]
+Cause = Literal["condition", "unusable", "outlier", "days", "short", "repeated"]
 _MOST_GROUPS = 60
 _NAMED_SHARE = 0.5  # of distinct names: with fewer they name classes, not specimens
 _MOST_FAULTS = 5
@@ -33,6 +33,55 @@ class LeftOut:
     reason: Phrase
 
 
+@dataclass(frozen=True)
+class Terms:
+    """What decides whether a row counts, and its value."""
+
+    measured: Expression
+    reference: Expression | None
+    where: Expression | None
+    by: Column | None
+
+    @property
+    def values(self) -> Array:
+        with np.errstate(all="ignore"):
+            return self.measured.values / (self.reference.values if self.reference else 1)
+
+    def left_out(self, positive: bool) -> dict[int, LeftOut]:
+        """By row. `positive` says that a measured value must be so."""
+        found: dict[int, LeftOut] = {}
+        for index, why in self._exclusions(positive):
+            found.setdefault(int(index), why)
+        return found
+
+    def _exclusions(self, positive: bool) -> Iterator[tuple[Index, LeftOut]]:
+        """A row's first reason is the one that is told."""
+        wanted = self.where.values if self.where else np.ones(len(self.measured.values), bool)
+        if self.where:
+            yield from _faulty(self.where, np.ones(len(self.measured.values), bool))
+            yield from _empty(self.where.columns, ~self.where.values)
+            unmet = LeftOut("condition", Phrase("it does not meet the condition"))
+            yield from ((index, unmet) for index in np.flatnonzero(~self.where.values))
+            yield from _marked(self.where, wanted)
+        for term in filter(None, (self.measured, self.reference)):
+            yield from _marked(term, wanted)
+            yield from _faulty(term, wanted)
+            yield from _empty(term.columns, ~np.isfinite(term.values))
+            for index in np.flatnonzero(~np.isfinite(term.values)):
+                yield index, _unusable(Phrase("the formula has no finite value"))
+            if positive or term is self.reference:
+                what = term.label if len(term.columns) < 2 else Phrase("the formula's value")
+                for index in np.flatnonzero(term.values <= 0):
+                    value = float(term.values[index])
+                    reason = Phrase("{what} is {value}, not positive", what=what, value=value)
+                    yield index, _unusable(reason)
+        for index in np.flatnonzero(np.abs(self.values) > _LARGEST):
+            yield index, _unusable(Phrase("the value is too large to be a measurement"))
+        if self.by:
+            reason = Phrase("{column} is empty", column=self.by.header)
+            yield from ((i, _unusable(reason)) for i, text in enumerate(self.by.texts) if not text)
+
+
 class Selection:
     """`values` has tested over predicted for every row, and `left_out` those that do not count."""
 
@@ -41,7 +90,7 @@ class Selection:
             "--tested": options.tested,
             "--values": options.values,
             "--predicted": options.predicted,
-            "--nominal": _with_decimal_point(options.nominal),
+            "--nominal": with_decimal_point(options.nominal),
         }
         texts = [*typed.values(), options.where, options.by, *options.against]
         wanted = [each for text in texts if text for each in expressions.names_typed(text)]
@@ -66,39 +115,10 @@ class Selection:
         faults.raise_if_any()
 
         self.measured, self.reference = terms[0], terms[1] if options.is_relative else None
-        with np.errstate(all="ignore"):
-            self.values: Array = self.measured.values / (terms[1].values if terms[1:] else 1)
-        self.left_out: dict[int, LeftOut] = {}
+        deciding = Terms(self.measured, self.reference, self.where, self.by)
+        self.values = deciding.values
         # Measured values may be zero, as a year's snow is. A capacity of zero is a missing test.
-        for index, why in self._exclusions(positive=bool(options.tested)):
-            self.left_out.setdefault(int(index), why)
-
-    def _exclusions(self, positive: bool) -> Iterator[tuple[Index, LeftOut]]:
-        """A row's first reason is the one that is told."""
-        wanted = self.where.values if self.where else np.ones(len(self.table), bool)
-        if self.where:
-            yield from faulty(self.where, np.ones(len(self.table), bool))
-            yield from _empty(self.where.columns, ~self.where.values)
-            unmet = LeftOut("condition", Phrase("it does not meet the condition"))
-            yield from ((index, unmet) for index in np.flatnonzero(~self.where.values))
-            yield from marked(self.where, wanted)
-        for term in filter(None, (self.measured, self.reference)):
-            yield from marked(term, wanted)
-            yield from faulty(term, wanted)
-            yield from _empty(term.columns, ~np.isfinite(term.values))
-            for index in np.flatnonzero(~np.isfinite(term.values)):
-                yield index, _unusable(Phrase("the formula has no finite value"))
-            if positive or term is self.reference:
-                what = term.label if len(term.columns) < 2 else Phrase("the formula's value")
-                for index in np.flatnonzero(term.values <= 0):
-                    value = float(term.values[index])
-                    reason = Phrase("{what} is {value}, not positive", what=what, value=value)
-                    yield index, _unusable(reason)
-        for index in np.flatnonzero(np.abs(self.values) > _LARGEST):
-            yield index, _unusable(Phrase("the value is too large to be a measurement"))
-        if self.by:
-            reason = Phrase("{column} is empty", column=self.by.header)
-            yield from ((i, _unusable(reason)) for i, text in enumerate(self.by.texts) if not text)
+        self.left_out = deciding.left_out(positive=bool(options.tested))
 
     @property
     def rows(self) -> Array:
@@ -113,7 +133,7 @@ class Selection:
         groups: dict[str, list[int]] = {}
         for index in self.rows:
             text = " ".join(self.by.texts[index].split())
-            groups.setdefault(spellings.setdefault(_loosely(text), text), []).append(index)
+            groups.setdefault(spellings.setdefault(loosely(text), text), []).append(index)
         if len(groups) > _MOST_GROUPS:
             raise InputError(
                 Phrase(
@@ -161,11 +181,11 @@ class Selection:
         return f"{row} ({specimen})" if specimen else str(row)
 
 
-def _loosely(text: str) -> str:
+def loosely(text: str) -> str:
     return re.sub(r"[\s\u0300-\u036f]", "", unicodedata.normalize("NFKD", text).casefold())
 
 
-def _with_decimal_point(text: str) -> str:
+def with_decimal_point(text: str) -> str:
     try:
         return repr(parse_number(text, set()))
     except InputError:
@@ -176,7 +196,7 @@ def _unusable(reason: Phrase) -> LeftOut:
     return LeftOut("unusable", reason)
 
 
-def faulty(term: Expression, wanted: Array) -> Iterator[tuple[Index, LeftOut]]:
+def _faulty(term: Expression, wanted: Array) -> Iterator[tuple[Index, LeftOut]]:
     """The rows with a word, such as n/a, in place of a number.
 
     A value that cannot be read is refused. Such cells are seldom a fair share of the sample: they
@@ -194,7 +214,7 @@ def faulty(term: Expression, wanted: Array) -> Iterator[tuple[Index, LeftOut]]:
         yield from ((index, _unusable(fault)) for index, fault in column.faults.items())
 
 
-def marked(term: Expression, wanted: Array) -> Iterator[tuple[Index, LeftOut]]:
+def _marked(term: Expression, wanted: Array) -> Iterator[tuple[Index, LeftOut]]:
     """The rows with −9999 or the like. A positive 9999 could be the one extreme, so we ask."""
     for column in term.columns:
         for index in np.flatnonzero(column.markers & wanted):

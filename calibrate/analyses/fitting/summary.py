@@ -42,7 +42,7 @@ def summary_of(analysis: Analysis) -> dict[str, Any]:
         "options": asdict(analysis.options),
         "warnings": cautions(analysis),
     }
-    return {key: _plain(value) for key, value in summary.items()}
+    return {key: plain(value) for key, value in summary.items()}
 
 
 def _estimate(analysis: Analysis, estimate: Estimate, rows: Array) -> dict[str, Any]:
@@ -91,14 +91,14 @@ def _trend(trend: Trend) -> dict[str, Any]:
     }
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """As JSON holds it: no arrays, no phrases and no NaN."""
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, dict):
-        return {str(key): _plain(each) for key, each in value.items()}
+        return {str(key): plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
+        return [plain(each) for each in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None
     return "".join(value) if isinstance(value, str) else value

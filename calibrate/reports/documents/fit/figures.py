@@ -37,7 +37,7 @@ def value_label(analysis: Analysis) -> Text:
     return analysis.selection.measured.label
 
 
-def _thinned(values: Array) -> Array:
+def thinned(values: Array) -> Array:
     """Indices, from the least value up."""
     order = np.argsort(values, kind="stable")
     if len(order) <= _MOST_DOTS:
@@ -56,7 +56,7 @@ def _thinning_note(count: int) -> Text:
 
 
 def _dots(analysis: Analysis, rows: Array, x: Array, y: Array, by_group: bool) -> Iterator[Series]:
-    rows = rows[_thinned(analysis.selection.values[rows])]
+    rows = rows[thinned(analysis.selection.values[rows])]
     flagged = np.intersect1d(rows, analysis.outliers)
     parts: list[tuple[Text, Array, int]] = [(Phrase("Sample"), rows, _DATA)]
     if by_group and 0 < len(analysis.group_rows) <= len(_GROUP_COLOURS):
@@ -118,7 +118,7 @@ def _histogram(estimate: Estimate, label: Text) -> Lines:
 def _plotted(estimate: Estimate) -> tuple[Array, Array]:
     """The sorted values, and their standard normal scores by Blom's plotting positions."""
     ordered = np.sort(estimate.values)
-    ranks = _thinned(ordered)
+    ranks = thinned(ordered)
     return special.ndtri((ranks + 0.625) / (estimate.n + 0.25)), ordered[ranks]
 
 

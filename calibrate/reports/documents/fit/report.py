@@ -11,7 +11,7 @@ from calibrate.phrases import Phrase, Text, joined
 from calibrate.reports.document import Block, Caution, Column, Document, Section, Table
 from calibrate.reports.documents.fit import figures, tables
 
-_LEFT_OUT_ON_PAGE = 300  # rows; the workbook has them all
+ROWS_ON_PAGE = 300  # rows; the workbook has them all
 
 
 def fit_document(analysis: Analysis) -> Document:
@@ -35,7 +35,7 @@ def fit_document(analysis: Analysis) -> Document:
     sections.append(Section(Phrase("Statistical uncertainty"), list(_uncertainty(analysis))))
     sections.append(Section(Phrase("Inputs"), list(_inputs(analysis))))
     if left_out := _left_out(analysis):
-        on_page = len(left_out.rows) <= _LEFT_OUT_ON_PAGE
+        on_page = len(left_out.rows) <= ROWS_ON_PAGE
         sections.append(Section(Phrase("Rows left out"), [left_out], on_page))
     sections.append(Section(Phrase("Rows used"), [_rows_used(analysis)], on_page=False))
     return Document(

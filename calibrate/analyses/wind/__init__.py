@@ -1,0 +1,1 @@
+"""From measured yearly gusts to the wind of a study."""

@@ -14,6 +14,7 @@ from functools import reduce
 from typing import Any, NoReturn
 
 import numpy as np
+from scipy import special
 
 from calibrate.arrays import Array
 from calibrate.errors import InputError, suggest
@@ -41,8 +42,12 @@ _OF_ONE = {
     "atan": np.arctan,
     "radians": np.radians,
     "degrees": np.degrees,
+    "gamma": special.gamma,
+    "Phi": special.ndtr,
+    "Phi_inv": special.ndtri,
 }
 _OTHER_SPELLINGS = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
+_OTHER_SPELLINGS |= {"Γ": "gamma", "Gamma": "gamma", "Φ": "Phi", "Φ_inv": "Phi_inv"}
 _USAGE = {"min": "x, y, ...", "max": "x, y, ...", "atan2": "y, x", "where": "a < b, x, y"}
 OPERATIONS: dict[str, Callable[..., Any]] = {
     **_OF_ONE,
@@ -80,6 +85,11 @@ def names_in(tree: Tree) -> Iterator[str]:
         yield tree
     for operand in tree[1:] if isinstance(tree, list) else ():
         yield from names_in(operand)
+
+
+def functions_called(text: str) -> set[str]:
+    """As they were typed. A name is a function only where a bracket follows it."""
+    return set(re.findall(rf"({NAME})\s*\(", text))
 
 
 def _substituted(tree: Tree, parts: Mapping[str, Tree]) -> Tree:
@@ -149,6 +159,8 @@ class Formula:
 
     def with_steps(self, values: Values) -> Values:
         """These values, and that of each step."""
+        if not self.steps:
+            return values
         known = dict(values)
         for name, step in self.steps.items():
             known[name] = evaluate(step.tree, known)

@@ -15,3 +15,4 @@ COMBINATIONS = 12
 VARIABLES = 30  # in one formula
 FORMULA_LENGTH = 2_000
 FORMULA_DEPTH = 100
+STEPS = 300  # in one family

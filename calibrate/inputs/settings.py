@@ -194,6 +194,7 @@ class FamilySettings(Loading):
     target_beta: Target | None = None
     responsibility: str | None = None
     load_model_error: str | None = None
+    system: Literal["series", "parallel"] | None = None
 
 
 def _members(value: Any, as_a_list: Callable[[Any], Any]) -> Any:
@@ -209,6 +210,7 @@ class OwnFamily(FamilySettings):
         WrapValidator(_members),
     ] = [{}]
     sheet: str | None = None
+    steps: Annotated[dict[str, FormulaText], Field(max_length=limits.STEPS)] = {}
 
     @model_validator(mode="after")
     def _a_sheet_needs_a_file(self) -> Self:

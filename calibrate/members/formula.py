@@ -1,20 +1,21 @@
 """A family given by formulas and a list of members."""
 
 from calibrate.errors import Faults
-from calibrate.inputs.formulas import Formula
+from calibrate.inputs.formulas import Formula, Steps
 from calibrate.inputs.settings import Entry, FormulaFamily, LimitStateSettings, variants_of
 from calibrate.members.base import LimitStateMembers, Member, Members
 from calibrate.phrases import Phrase
 
 
 def lay_out(
-    family: FormulaFamily | LimitStateSettings, entries: list[Entry]
+    family: FormulaFamily | LimitStateSettings, entries: list[Entry], steps: Steps
 ) -> Members | LimitStateMembers:
     members = _members(entries)
     if isinstance(family, FormulaFamily):
-        return Members(members, Formula(family.resistance), Formula(family.design_resistance), None)
-    limit_states = {label: Formula(text) for label, text in family.limit_state.items()}
-    return LimitStateMembers(members, Formula(family.design), limit_states, None)
+        real, design = (Formula(t, steps) for t in (family.resistance, family.design_resistance))
+        return Members(members, real, design, None)
+    limit_states = {label: Formula(text, steps) for label, text in family.limit_state.items()}
+    return LimitStateMembers(members, Formula(family.design, steps), limit_states, None)
 
 
 def _members(entries: list[Entry]) -> list[Member]:

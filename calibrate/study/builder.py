@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from calibrate.errors import Faults, InputError, suggest
-from calibrate.inputs.formulas import Formula
+from calibrate.inputs.formulas import Formula, Steps
 from calibrate.inputs.records import validate
 from calibrate.inputs.settings import (
     FamilySettings,
@@ -29,6 +29,7 @@ from calibrate.study.limit_states import limit_state_family, of_both, size_is_ta
 from calibrate.study.namesakes import Sides
 from calibrate.study.own_members import own_members
 from calibrate.study.separable import Statement
+from calibrate.study.steps import StepCheck, read_steps
 from calibrate.study.typed_names import typed_names
 
 
@@ -74,9 +75,9 @@ class FamilyBuilder:
     cache: Cache
 
     def build(self, name: str, own: FamilySettings) -> Family:
-        faults, members, load_cases = Faults(), None, None
+        faults, members, load_cases, steps = Faults(), None, None, read_steps(own)
         with faults.gather():
-            members = self._members(name, own)
+            members = self._members(name, own, steps)
             self.statistics.warnings.extend(joined(": ", [name, w]) for w in members.warnings)
         with faults.gather():
             levels = levels_of(own, self.settings)
@@ -84,7 +85,8 @@ class FamilyBuilder:
         if members is None or load_cases is None:
             raise InputError(*faults)
         _check_named_factors(members, load_cases)
-        layout = lay_out(name, own, self.settings, members, load_cases)
+        layout = lay_out(name, own, self.settings, members, load_cases, steps)
+        StepCheck(layout, members, self.settings, self.statistics).run()
         family = self._family(layout, members)
         unused.check_values(family, layout, self.statistics)
         return family
@@ -94,8 +96,9 @@ class FamilyBuilder:
         notes = {name: copy(each) for name, each in vars(self.statistics).items()}
         quiet = replace(self, statistics=Statistics(**notes))
         name, own = family.name, family.settings
-        members = quiet._members(name, own)
-        return quiet._family(lay_out(name, own, self.settings, members, load_cases), members)
+        members = quiet._members(name, own, family.steps)
+        layout = lay_out(name, own, self.settings, members, load_cases, family.steps)
+        return quiet._family(layout, members)
 
     def _family(self, layout: Layout, members: Members | LimitStateMembers) -> Family:
         if isinstance(members, Members):
@@ -125,9 +128,9 @@ class FamilyBuilder:
             )
         )
 
-    def _members(self, name: str, own: FamilySettings) -> Members | LimitStateMembers:
+    def _members(self, name: str, own: FamilySettings, steps: Steps) -> Members | LimitStateMembers:
         if isinstance(own, FormulaFamily | LimitStateSettings):
-            return own_members(own, self.source, self.settings, self.statistics)
+            return own_members(own, self.source, self.settings, self.statistics, steps)
         sizes = own.model_dump(exclude=set(FamilySettings.model_fields) - {"load_model_error"})
         key = ("members", name, fingerprint(sizes, self.settings.sections, self.settings.steels))
         return self.cache.get(key, lambda: KINDS[name].lay_out(own, self.catalogue))
@@ -139,7 +142,7 @@ class FamilyBuilder:
             period = self.settings.reference_period
             process = process_load.Model(self.statistics, self.mix, period, self.cache)
         shares_wind = process and set(members.resistance.names) & set(process_load.WIND)
-        if not (shares_wind or statement.is_entangled()):
+        if not (layout.own.system or shares_wind or statement.is_entangled()):
             family = statement.fast_family(process)
             self._check_names(family)
             middle = {name: sum(ends) / 2 for name, ends in self.settings.factors.items()}

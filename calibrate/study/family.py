@@ -12,7 +12,7 @@ import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.errors import InputError
-from calibrate.inputs.formulas import Formula
+from calibrate.inputs.formulas import Formula, Steps
 from calibrate.inputs.settings import FamilySettings
 from calibrate.loads.cases import LoadCases
 from calibrate.members.base import Equation, MemberList, Members
@@ -37,6 +37,7 @@ class Family(ABC):
     case_values: Mapping[str, Array]
     # A factor that only listed sets may give, and the one that it equals in other sets.
     tied: Mapping[str, str]
+    steps: Steps
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -173,6 +174,7 @@ class LimitStateFamily(Family):
     limit_states: Mapping[str, SizedLimitState]
     nominal: Mapping[str, Mapping[str, Array]]  # of each limit state's variables, by point
     fingerprint: str
+    joint: SizedLimitState | None = None  # all its limit states as one, if they are a system
     reach: tuple[Array, Array] | None = None  # the sizes that each point is tabulated between
 
     @property

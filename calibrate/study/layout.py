@@ -8,7 +8,7 @@ import numpy as np
 
 from calibrate.arrays import Array, shared_or_each
 from calibrate.errors import Faults, suggest
-from calibrate.inputs.formulas import Formula
+from calibrate.inputs.formulas import Formula, Steps
 from calibrate.inputs.settings import Correlation, FamilySettings, Loading, Settings
 from calibrate.loads.cases import LoadCases
 from calibrate.members.base import MemberList
@@ -30,6 +30,7 @@ class Layout:
     member_values: Mapping[str, Array]
     case_values: Mapping[str, Array]
     named: Mapping[str, Formula]
+    steps: Steps
 
     @property
     def scope(self) -> tuple[str, str]:
@@ -63,7 +64,12 @@ class Layout:
 
 
 def lay_out(
-    name: str, own: FamilySettings, settings: Settings, members: MemberList, cases: LoadCases
+    name: str,
+    own: FamilySettings,
+    settings: Settings,
+    members: MemberList,
+    cases: LoadCases,
+    steps: Steps,
 ) -> Layout:
     by_member = {
         key: [member.values[key] for member in members.each] for key in members.each[0].values
@@ -73,7 +79,7 @@ def lay_out(
     case_values = {**cases.values, **_numbers(cases.with_factors, settings, named, faults)}
     faults.raise_if_any()
     levels = levels_of(own, settings)
-    return Layout(name, own, levels, members, cases, member_values, case_values, named)
+    return Layout(name, own, levels, members, cases, member_values, case_values, named, steps)
 
 
 def levels_of(own: FamilySettings, settings: Settings) -> list[Loading]:

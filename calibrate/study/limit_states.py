@@ -20,6 +20,7 @@ from calibrate.study.cache import Cache, fingerprint
 from calibrate.study.family import LimitStateFamily
 from calibrate.study.layout import Layout
 from calibrate.study.margin import Margin
+from calibrate.study.system import System
 from calibrate.study.variables import Quantity, quantity
 
 _CORNERS = 64  # of the factors' ranges, at which each point's size is tried
@@ -63,6 +64,12 @@ def limit_state_family(
             quantities[label] = own
     if len(quantities) < len(members.limit_states):
         raise InputError(*faults)
+    joint = None
+    if layout.own.system:
+        system = System(layout.own.system == "series", tuple(members.limit_states.values()))
+        whole = quantity(system, values, variants, statistics, members.random, size_name)
+        joint = _sized(whole, system, size_name, layout.correlations, cache)
+    inputs = (*(q.fingerprint for q in quantities.values()), layout.correlations, layout.own.system)
 
     by_member, by_case = dict(layout.member_values), dict(layout.case_values)
     for name, nominal in (item for own in quantities.values() for item in own.nominal.items()):
@@ -79,11 +86,13 @@ def limit_state_family(
         by_member,
         by_case,
         tied,
+        layout.steps,
         design=design,
         divisor=members.divisor,
         limit_states=limit_states,
         nominal={label: own.nominal for label, own in quantities.items()},
-        fingerprint=fingerprint(*(q.fingerprint for q in quantities.values()), layout.correlations),
+        fingerprint=fingerprint(*inputs),
+        joint=joint,
     )
 
 
@@ -124,6 +133,8 @@ def _sized(
     smooth: Sequence[Equation] = []
     if isinstance(equation, Margin):
         smooth = equation.branches(names)
+    elif isinstance(equation, System):
+        smooth = equation.parts
     elif isinstance(equation, Formula) and len(own_branches := branches(equation, names)) > 1:
         smooth = own_branches
     varying = [each for each in smooth if set(each.names) & set(names)]

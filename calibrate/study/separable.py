@@ -19,6 +19,7 @@ from calibrate.probability.tabulation.curves import medians
 from calibrate.study import process_load
 from calibrate.study.family import SeparableFamily
 from calibrate.study.layout import Layout
+from calibrate.study.limit_states import of_both
 from calibrate.study.margin import Margin
 from calibrate.study.namesakes import Sides, renamed
 from calibrate.study.variables import Quantity, quantity
@@ -34,6 +35,7 @@ class Statement:
         self._settings, self._statistics = settings, statistics
         self.combinations = cases.combinations(layout.levels)
         design_load = cases.design_load(layout.levels, settings.names_factor(cases.DEAD_ALONE))
+        design_load = Formula.of(design_load.text, design_load.tree, layout.steps)
         self.design_load = layout.design(design_load, with_responsibility=True)
         self.design_resistance = members.design_resistance
         if isinstance(self.design_resistance, Formula):
@@ -51,7 +53,7 @@ class Statement:
 
     def _load(self, combination: str) -> Formula:
         error = self.layout.own.load_model_error
-        return Formula(f"{error} * ({combination})" if error else combination)
+        return Formula(f"{error} * ({combination})" if error else combination, self.layout.steps)
 
     @property
     def tied(self) -> dict[str, str]:
@@ -111,6 +113,7 @@ class Statement:
             member_values={**resistance.nominal, **layout.member_values},
             case_values={**load_nominals, **layout.case_values},
             tied=self.tied,
+            steps=layout.steps,
             design_load=self.design_load,
             resistance=resistance,
             loads=loads,
@@ -138,7 +141,7 @@ class Statement:
         layout, members = self.layout, self._members
         design = Formula("max(load, 0)").substituted({"load": self.design_load})
         taken = {*self._resistance_names, *self._real_loads, *self._known, *design.names}
-        taken |= {*layout.member_values, *layout.case_values}
+        taken |= {*layout.member_values, *layout.case_values, *layout.steps}
 
         def fresh(name: str) -> str:
             return next(new for count in range(99) if (new := name + "_" * count) not in taken)
@@ -153,6 +156,9 @@ class Statement:
             for label, text in self.combinations.items()
         }
         if isinstance(divisor, Formula):
+            # One formula cannot hold a step that reads the member's value and the load's namesake.
+            shared = (step for name, step in design.steps.items() if name in divisor.steps)
+            Faults(of_both(n) for step in shared for n in step.names if n in names).raise_if_any()
             design = Formula("load / divisor").substituted({"load": design, "divisor": divisor})
             whole = LimitStateMembers(members.each, design, margins, None, None, size)
         else:

@@ -25,10 +25,11 @@ def check_values(family: Family, layout: Layout, statistics: Statistics) -> None
     real = fixed | {name for function in family.functions for name in function.marginals}
     own = isinstance(family.settings, OwnFamily)
     if own:
+        in_steps = {name for step in layout.steps.values() for name in step.names}
         Faults(
             Phrase("members: no formula uses {name}. Is it misspelt?", name=repr(name))
             for name in layout.members.each[0].values
-            if not _is_read(name, designed | real, layout)
+            if not _is_read(name, designed | real | in_steps, layout)
         ).raise_if_any()
 
     constants = fixed - family.with_statistics - (set() if own else set(layout.member_values))

@@ -36,7 +36,7 @@ def factors_of(
     design = sides.design_of(family, point, today)
     each = {label: sides.reality_of(family, label, own) for label, own in found.items() if own.size}
     realities = {label: own for label, own in each.items() if own and own.resistance > 0}
-    if not realities or len(realities) < len(each):
+    if design is None or not realities or len(realities) < len(each):
         return Factors({}, {}, {}, None)
 
     is_stated, governing = not family.has_load_formulas, next(iter(found))

@@ -43,7 +43,8 @@ class Reality:
     load: Sum
 
 
-def design_of(family: Family, point: int, factors: Numbers) -> Design:
+def design_of(family: Family, point: int, factors: Numbers) -> Design | None:
+    """There is none for a design of so many steps that it cannot be written out."""
     member, case = divmod(point, family.shape[1])
     of_member, of_case = numbers(family.member_values, member), numbers(family.case_values, case)
     real = {name for f in family.functions for name in (*f.marginals, *f.constants)}
@@ -56,15 +57,19 @@ def design_of(family: Family, point: int, factors: Numbers) -> Design:
         # It keeps today's value, as the other factors must serve members of every class.
         values[name] = of_case[name] = today.pop(name)
     own = read - real - today.keys()
+    if (tree := _written_out(family.design_equations[-1])) is None:
+        return None
     if isinstance(family, SeparableFamily):
-        resistance = family.members.design_resistance
-        return Design(family.design_load.tree, resistance, of_case, of_member, today, own)
+        return Design(tree, family.members.design_resistance, of_case, of_member, today, own)
     assert isinstance(family, LimitStateFamily)
-    tree = family.design.tree
     if family.divisor:
         return Design(tree, family.divisor, values, values, today, own)
     load, divisor = tree[1:] if family.has_load_formulas else _parted(tree, today)
     return Design(load, Formula.of("", divisor), values, values, today, own)
+
+
+def _written_out(equation: object) -> Tree | None:
+    return equation.written_out() if isinstance(equation, Formula) else None
 
 
 def _parted(tree: Tree, factors: Collection[str]) -> tuple[Tree, Tree]:
@@ -103,7 +108,7 @@ def _fraction(tree: Tree) -> tuple[list[Tree], list[Tree]]:
 
 
 def reality_of(family: Family, label: str, found: AtTarget) -> Reality | None:
-    """There is none for a limit state that is not a straight line in the size."""
+    """There is none for a limit state that is not a straight line in the size, or is too long."""
     values = found.load.design
     if isinstance(family, SeparableFamily):
         resistance, load = family.members.resistance, family.loads[label].function.function
@@ -111,12 +116,14 @@ def reality_of(family: Family, label: str, found: AtTarget) -> Reality | None:
         assert isinstance(family, LimitStateFamily)
         whole = family.limit_states[label]
         if not isinstance(whole.function.function, Margin):
-            assert isinstance(whole.function.function, Formula)
-            tree = _as_a_margin(whole.function.function.tree, whole.size_name, found.load.nominal)
+            if (tree := _written_out(whole.function.function)) is None:
+                return None
+            tree = _as_a_margin(tree, whole.size_name, found.load.nominal)
             return _of_limit_state(tree, whole.size_name, values)
         resistance, load = whole.function.function.resistance, whole.function.function.load
-    assert isinstance(load, Formula)
-    effect = alternatives(load.tree, values)[0]
+    if (tree := _written_out(load)) is None:
+        return None
+    effect = alternatives(tree, values)[0]
     return Reality(float(resistance(found.resistance.design)), resistance, effect)
 
 

@@ -2,15 +2,18 @@
 
 from typing import Any
 
+from calibrate.analyses.design_values import step_values
 from calibrate.analyses.design_values.at_target import AtTarget, at_target, by_method, governing_of
 from calibrate.analyses.design_values.factors import Factors, factors_of
 from calibrate.analyses.design_values.implied import Part
 from calibrate.calibration.assessment import Assessor
 from calibrate.errors import InputError, suggest
+from calibrate.inputs.formulas import Formula
 from calibrate.inputs.goal import CURRENT
 from calibrate.loads.cases import TURKSTRA
 from calibrate.phrases import Phrase, joined
 from calibrate.study.factor_sets import FactorSet
+from calibrate.study.family import Family
 from calibrate.study.process_load import COMBINATIONS
 from calibrate.study.study import Study
 
@@ -107,10 +110,12 @@ def design_values(
                 "falls": own.falls,
                 "gamma_R": factors.gamma_R.get(label),
                 "variables": _variables(own),
+                "steps": step_values.at_design_point(family, label, own, study.statistics),
             }
             for label, own in found.items()
         },
-        "warnings": [*study.warnings, *(_doubts(factors) if size else ())],
+        "design_steps": step_values.in_the_design(family, point, reference) if today else {},
+        "warnings": [*study.warnings, *(_doubts(family, factors) if size else ())],
     }
 
 
@@ -138,7 +143,17 @@ def _load(part: Part, has_today: bool) -> dict[str, Any]:
     }
 
 
-def _doubts(factors: Factors) -> list[Phrase]:
+def _doubts(family: Family, factors: Factors) -> list[Phrase]:
+    formulas = [*family.design_equations, *(each.function for each in family.functions)]
+    if not factors.gamma_R and any(
+        isinstance(each, Formula) and each.written_out() is None for each in formulas
+    ):
+        return [
+            Phrase(
+                "The check has too many steps to be parted into a resistance and loads, so it "
+                "implies no partial factors. The design values hold."
+            )
+        ]
     if not factors.gamma_R:
         return [
             Phrase(

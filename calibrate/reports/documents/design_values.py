@@ -17,9 +17,14 @@ def design_values_document(summary: Summary) -> Document:
     if summary["factors_today"]:
         lead.append(_factor_table(summary))
     lead += [_load_table(label, loads) for label, loads in summary["loads"].items()]
-    lead += [
-        _design_point(summary, label, found) for label, found in summary["combinations"].items()
-    ]
+    for label, found in summary["combinations"].items():
+        lead.append(_design_point(summary, label, found))
+        if found["steps"]:
+            lead.append(_steps_at_the_design_point(label, found["steps"]))
+    if steps := summary["design_steps"]:
+        columns = [Column(Phrase("Step of the check")), Column(Phrase("Value"), ".5g")]
+        rows = [list(row) for row in steps.items()]
+        lead.append(Table(Phrase("Steps of the design, with today's factors"), columns, rows))
     title = Phrase(
         "Design values: {family} ({member}; {case})",
         family=Name(summary["family"]),
@@ -115,6 +120,13 @@ def _load_table(label: str, loads: Sequence[Summary]) -> Table:
     ]
     name = label if isinstance(label, Phrase) else Name(label)
     return Table(Phrase("Load effects: {label}", label=name), [*columns, _IMPLIED, _TODAY], rows)
+
+
+def _steps_at_the_design_point(label: str, steps: Summary) -> Table:
+    columns = [Column(Phrase("Step of the check")), Column(Phrase("Nominal"), ".5g")]
+    columns.append(Column(Phrase("Design value"), ".5g"))
+    rows = [[name, each["nominal"], each["design_value"]] for name, each in steps.items()]
+    return Table(Phrase("Steps of {label} at its design point", label=Name(label)), columns, rows)
 
 
 def _design_point(summary: Summary, label: str, found: Summary) -> Table:

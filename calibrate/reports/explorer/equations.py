@@ -1,7 +1,7 @@
 """A family's design equations as data, from which script/equations.js finds each point's size.
 
-A formula goes as its tree. A built-in design resistance is a rule of a code, so it stays in
-Python and goes as a table over its factors.
+A formula goes as its tree, after those of its steps. A built-in design resistance is a rule of
+a code, so it stays in Python and goes as a table over its factors.
 """
 
 from collections.abc import Mapping
@@ -53,12 +53,15 @@ def _exported(
     if not isinstance(equation, Formula):
         return {"grid": _grid(equation, sliders, by_member)}
     places = {name: place for place, name in enumerate(equation.names)}
+    steps = {name: place for place, name in enumerate(equation.steps)}
 
     def numbered(tree: Tree) -> Tree:
         """The user's names stay behind."""
         if isinstance(tree, list):
             return [tree[0], *map(numbered, tree[1:])]
-        return {"input": places[tree]} if isinstance(tree, str) else tree
+        if isinstance(tree, str):
+            return {"step": steps[tree]} if tree in steps else {"input": places[tree]}
+        return tree
 
     def source(name: str) -> dict[str, Any]:
         for key, values in (("cases", by_case), ("members", by_member)):
@@ -67,7 +70,11 @@ def _exported(
                 return {key: each} if len(each) > 1 else {"number": each[0]}
         return {"slider": sliders[name][0]}
 
-    return {"tree": numbered(equation.tree), "inputs": [source(name) for name in places]}
+    return {
+        "steps": [numbered(step.tree) for step in equation.steps.values()],
+        "tree": numbered(equation.tree),
+        "inputs": [source(name) for name in places],
+    }
 
 
 def _grid(equation: Equation, sliders: Sliders, values: Mapping[str, Array]) -> dict[str, Any]:

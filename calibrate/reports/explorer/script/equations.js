@@ -1,6 +1,7 @@
 // Each point's size, from the design equations that equations.py exports as data.
 
 import { unpack } from "./packing.js";
+import { gammaFunction, normalChance, normalValue } from "./special.js";
 
 // The same as OPERATIONS in inputs/formulas.py, which a test checks.
 const OPERATIONS = new Map([
@@ -31,11 +32,25 @@ const OPERATIONS = new Map([
   ["atan2", Math.atan2],
   ["radians", (a) => (a * Math.PI) / 180],
   ["degrees", (a) => (a * 180) / Math.PI],
+  ["gamma", gammaFunction],
+  ["Phi", normalChance],
+  ["Phi_inv", normalValue],
 ]);
 
-/** A tree as a function of (factors, member, loadCase). */
-function reader(tree, inputs) {
+/** A formula as a function of (factors, member, loadCase). Each step is worked out once. */
+function formulaReader({ steps, tree, inputs }) {
+  const worked = new Float64Array(steps.length);
+  const [whole, ...parts] = [tree, ...steps].map((each) => reader(each, inputs, worked));
+  return (f, m, c) => {
+    for (let step = 0; step < parts.length; step++) worked[step] = parts[step](f, m, c);
+    return whole(f, m, c);
+  };
+}
+
+/** A tree as such a function. `worked` has the values of the steps before it. */
+function reader(tree, inputs, worked) {
   if (typeof tree === "number") return () => tree;
+  if ("step" in tree) return () => worked[tree.step];
   if (!Array.isArray(tree)) {
     const { slider, members, cases, number } = inputs[tree.input];
     if (members) return (_, member) => members[member];
@@ -43,7 +58,7 @@ function reader(tree, inputs) {
     return slider === undefined ? () => number : (factors) => factors[slider];
   }
   const operation = OPERATIONS.get(tree[0]);
-  const operands = tree.slice(1).map((operand) => reader(operand, inputs));
+  const operands = tree.slice(1).map((operand) => reader(operand, inputs, worked));
   const [left, right] = operands;
   if (operands.length === 2) return (f, m, c) => operation(left(f, m, c), right(f, m, c));
   return (f, m, c) => operation(...operands.map((operand) => operand(f, m, c)));
@@ -72,7 +87,7 @@ function gridReader({ sliders, box, counts, members, logs }) {
 /** A function from the factors to the family's sizes: all its members under each case in turn. */
 export function sizer({ design, members, cases }) {
   const [over, under] = [design.over, design.under].map((equation) =>
-    equation.grid ? gridReader(equation.grid) : reader(equation.tree, equation.inputs),
+    equation.grid ? gridReader(equation.grid) : formulaReader(equation),
   );
   const byMember = design.over.inputs.some((input) => input.members);
   return (factors) => {

@@ -9,11 +9,12 @@ import numpy as np
 from calibrate.errors import Faults
 from calibrate.inputs import limits
 from calibrate.inputs.columns import Column, read_columns
-from calibrate.inputs.settings import Entry, check_count
+from calibrate.inputs.settings import WEIGHT, Entry, check_count
 from calibrate.inputs.tables import fold
-from calibrate.phrases import Phrase, joined
+from calibrate.phrases import Phrase, joined, urgent
 
 _NAMES = ("name", "nome", "member", "elemento")
+_WEIGHTS = ("weight", "weights", "peso", "participacao")
 _VARIANTS = r"variante?s?\d*"
 
 
@@ -34,6 +35,7 @@ class Wanted:
     names: Collection[str]
     either_case: Collection[str]
     factors: Collection[str]
+    weights: bool  # whether a column of weights is read. Under format 1 it was a remark
 
 
 def read_members(file: str, content: bytes, sheet: str | None, wanted: Wanted) -> MemberSheet:
@@ -53,12 +55,23 @@ def read_members(file: str, content: bytes, sheet: str | None, wanted: Wanted) -
             )
         if key:
             if key in entries[0]:
-                faults.append(
-                    Phrase("{place}: two columns give {name}.", place=table.place(), name=key)
-                )
+                faults.append(_given_twice(table.place(), key))
             warnings += column.warnings
             for row, entry in enumerate(entries):
                 entry[key] = _value(column, row, wanted.factors, faults)
+        elif _has_weights(column) and wanted.weights and WEIGHT not in wanted.names:
+            if WEIGHT in entries[0]:
+                faults.append(_given_twice(table.place(), WEIGHT))
+            warnings += column.warnings
+            for row, entry in enumerate(entries):
+                entry[WEIGHT] = _weight(column, row, faults)
+        elif _has_weights(column) and WEIGHT not in wanted.names:
+            unread = Phrase(
+                "{place}: the column {name} is skipped, and all members count alike. If it says "
+                "how much each counts, write format = 2 in the study.",
+                **where,
+            )
+            warnings.append(urgent(unread))
         elif fold(column.header) in _NAMES:
             for entry, text in zip(entries, column.texts, strict=True):
                 entry |= {"name": text} if text else {}
@@ -74,6 +87,28 @@ def read_members(file: str, content: bytes, sheet: str | None, wanted: Wanted) -
             warnings.append(joined(" ", [skipped, hint]) if other in lacking else skipped)
     faults.raise_if_any()
     return MemberSheet(entries, warnings)
+
+
+def _given_twice(place: str, name: str) -> Phrase:
+    return Phrase("{place}: two columns give {name}.", place=place, name=name)
+
+
+def _has_weights(column: Column) -> bool:
+    """With a unit other than %, as in "weight (kg/m)", it is the member's mass."""
+    return fold(column.header) in _WEIGHTS
+
+
+def _weight(column: Column, row: int, faults: Faults) -> float:
+    if (weight := float(_value(column, row, (), faults))) < 0:
+        faults.append(
+            Phrase(
+                "{place} ({name}): found {found}; expected a weight that is not negative.",
+                place=column.place(row),
+                name=column.header,
+                found=weight,
+            )
+        )
+    return weight
 
 
 def _name_of(column: Column, names: Collection[str]) -> str | None:

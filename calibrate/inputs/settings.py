@@ -18,6 +18,7 @@ from calibrate.errors import InputError
 from calibrate.inputs import limits
 from calibrate.inputs.formulas import Formula
 from calibrate.inputs.goal import GoalSettings, Target
+from calibrate.inputs.python_function import PythonFunction
 from calibrate.inputs.records import NonNegative, Positive, Record, is_number, refusal
 from calibrate.phrases import Phrase
 
@@ -26,6 +27,7 @@ FORMAT = 1  # of a run's own files, whatever its study's
 # The values of a member or a load case: numbers or the names of factors, its `name`, and one
 # `variant` or a list of them.
 Entry = dict[str, Any]
+WEIGHT = "weight"
 
 
 def variants_of(entry: Entry) -> tuple[str, ...]:
@@ -60,8 +62,28 @@ def _set_value(value: Any) -> float | dict[str, float]:
 
 
 def _formula(text: str) -> str:
+    if PythonFunction.describes(text):
+        raise ValueError(Phrase("only a limit_state may be a Python function; expected a formula."))
     Formula(text)
     return text
+
+
+def _limit_state(value: Any, as_a_formula: Callable[[Any], str]) -> str:
+    if isinstance(value, PythonFunction):
+        return value
+    if isinstance(value, str) and PythonFunction.describes(value):
+        raise ValueError(
+            Phrase(
+                "this was a Python function, and a file never holds code. To solve it again, run "
+                "the script or notebook that built the study."
+            )
+        )
+    return as_a_formula(value)
+
+
+def _named(value: Any) -> Any:
+    """A lone limit state is named g."""
+    return {"g": _limit_state(value, _formula)} if isinstance(value, str) else value
 
 
 def _entry(value: Any) -> Entry:
@@ -74,7 +96,7 @@ def _entry(value: Any) -> Entry:
             texts = each if key == "variant" and isinstance(each, list) and each else [each]
             if not all(isinstance(text, str) for text in texts):
                 raise refusal(each, Phrase("text for {key}", key=key))
-        elif key == "weight":
+        elif key == WEIGHT:
             if not (is_number(each) and each >= 0):
                 raise refusal(each, Phrase("a weight that is not negative"))
         elif not (is_number(each) or (isinstance(each, str) and each.isidentifier())):
@@ -227,9 +249,9 @@ class FormulaFamily(OwnFamily):
 class LimitStateSettings(OwnFamily):
     design: FormulaText
     limit_state: Annotated[
-        dict[str, FormulaText],
+        dict[str, Annotated[FormulaText, WrapValidator(_limit_state)]],
         Field(min_length=1, max_length=limits.COMBINATIONS),
-        BeforeValidator(lambda value: {"g": _formula(value)} if isinstance(value, str) else value),
+        BeforeValidator(_named),
     ]
 
     @model_validator(mode="after")

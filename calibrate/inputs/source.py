@@ -18,6 +18,7 @@ from calibrate.errors import Faults, InputError, suggest
 from calibrate.inputs import limits
 from calibrate.inputs.files import check_size, decode, read_bytes
 from calibrate.inputs.numbers import parse_number
+from calibrate.inputs.python_function import PythonFunction
 from calibrate.inputs.records import shorten
 from calibrate.inputs.releases import Release, needs_second
 from calibrate.inputs.settings import STUDY_FORMAT
@@ -245,6 +246,8 @@ def _plain(value: Any) -> Any:
         return {key: _plain(each) for key, each in value.items()}
     if isinstance(value, PurePath):
         return value.as_posix()
+    if callable(value):
+        return PythonFunction(value)
     return value.tolist() if hasattr(value, "tolist") else value
 
 

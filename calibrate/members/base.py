@@ -64,11 +64,12 @@ class BuiltIn:
 
 @dataclass(frozen=True)
 class Member:
-    """`variants` pick its statistics, such as its concrete class."""
+    """`variants` pick its statistics, as a concrete class does. `weight` is how much it counts."""
 
     name: str
     variants: tuple[str, ...]
     values: Mapping[str, Any]
+    weight: float = 1.0
 
 
 @dataclass(frozen=True)

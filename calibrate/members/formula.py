@@ -1,24 +1,13 @@
-"""A family given by formulas and a list of members."""
+"""The members of a family that is given by formulas, from their entries."""
 
-from calibrate.errors import Faults
-from calibrate.inputs.formulas import Formula, Steps
-from calibrate.inputs.settings import Entry, FormulaFamily, LimitStateSettings, variants_of
-from calibrate.members.base import LimitStateMembers, Member, Members
+from calibrate.errors import Faults, InputError
+from calibrate.inputs.settings import WEIGHT, Entry, all_zero, variants_of
+from calibrate.members.base import Member
 from calibrate.phrases import Phrase
 
 
-def lay_out(
-    family: FormulaFamily | LimitStateSettings, entries: list[Entry], steps: Steps
-) -> Members | LimitStateMembers:
-    members = _members(entries)
-    if isinstance(family, FormulaFamily):
-        real, design = (Formula(t, steps) for t in (family.resistance, family.design_resistance))
-        return Members(members, real, design, None)
-    limit_states = {label: Formula(text, steps) for label, text in family.limit_state.items()}
-    return LimitStateMembers(members, Formula(family.design, steps), limit_states, None)
-
-
-def _members(entries: list[Entry]) -> list[Member]:
+def members_of(entries: list[Entry], weight_is_a_value: bool) -> list[Member]:
+    """`weight` is how much a member counts, unless the formulas read it, as its own weight."""
     values = [
         {key: value for key, value in entry.items() if key not in ("name", "variant")}
         for entry in entries
@@ -36,7 +25,11 @@ def _members(entries: list[Entry]) -> list[Member]:
     ).raise_if_any()
     members = []
     for number, (entry, own) in enumerate(zip(entries, values, strict=True), start=1):
+        weight = 1.0 if weight_is_a_value else own.pop(WEIGHT, 1.0)
         pairs = (f"{k}={v}" if isinstance(v, str) else f"{k}={v:g}" for k, v in own.items())
         label = ", ".join(filter(None, [*variants_of(entry), *pairs]))
-        members.append(Member(str(entry.get("name", label or number)), variants_of(entry), own))
+        name = str(entry.get("name", label or number))
+        members.append(Member(name, variants_of(entry), own, weight))
+    if not any(member.weight for member in members):
+        raise InputError(all_zero("members"))
     return members

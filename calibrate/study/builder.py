@@ -27,7 +27,7 @@ from calibrate.study.family import Family
 from calibrate.study.layout import Layout, lay_out, levels_of
 from calibrate.study.limit_states import limit_state_family, of_both, size_is_taken, with_reach
 from calibrate.study.namesakes import Sides
-from calibrate.study.own_members import own_members
+from calibrate.study.own_members import OwnMembers
 from calibrate.study.separable import Statement
 from calibrate.study.steps import StepCheck, read_steps
 from calibrate.study.typed_names import typed_names
@@ -130,7 +130,7 @@ class FamilyBuilder:
 
     def _members(self, name: str, own: FamilySettings, steps: Steps) -> Members | LimitStateMembers:
         if isinstance(own, FormulaFamily | LimitStateSettings):
-            return own_members(own, self.source, self.settings, self.statistics, steps)
+            return OwnMembers(name, own, steps, self.source, self.settings, self.statistics).read()
         sizes = own.model_dump(exclude=set(FamilySettings.model_fields) - {"load_model_error"})
         key = ("members", name, fingerprint(sizes, self.settings.sections, self.settings.steels))
         return self.cache.get(key, lambda: KINDS[name].lay_out(own, self.catalogue))

@@ -6,6 +6,7 @@ The factors reach a point through one number, its *size*: how large the code mak
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -43,10 +44,12 @@ class Family(ABC):
     def shape(self) -> tuple[int, int]:
         return len(self.members.each), len(self.cases.labels)
 
-    @property
+    @cached_property
     def member_weights(self) -> Array:
         """Each member's share of the family. They sum to 1."""
-        return np.full(self.shape[0], 1 / self.shape[0])
+        weights = np.array([member.weight for member in self.members.each])
+        shares: Array = weights / weights.sum()
+        return shares
 
     @property
     def weights(self) -> Array:

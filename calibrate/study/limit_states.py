@@ -13,6 +13,7 @@ from calibrate.inputs.formulas import Formula
 from calibrate.inputs.settings import Correlation, Settings
 from calibrate.inputs.statistics import Statistics
 from calibrate.members.base import Equation, LimitStateMembers
+from calibrate.members.python_limit_state import POINT, PythonLimitState
 from calibrate.phrases import Phrase
 from calibrate.probability.nataf import correlate
 from calibrate.probability.sized import SizedLimitState
@@ -24,6 +25,7 @@ from calibrate.study.system import System
 from calibrate.study.variables import Quantity, quantity
 
 _CORNERS = 64  # of the factors' ranges, at which each point's size is tried
+_TRIED = 31  # problems, on which a Python function shows whether it can take arrays
 _MARGIN = 1.25  # the tables reach this much beyond those sizes
 _FURTHEST = 8.0  # times the usual size: a range that runs to a factor of zero has no end of its own
 
@@ -56,10 +58,20 @@ def limit_state_family(
         (*member.variants, *of_case, *layout.scope)
         for member, of_case in product(members.each, layout.cases.variants)
     ]
+
+    def quantity_of(equation: Equation) -> Quantity:
+        """A Python function is not probed, and is told each value's point, to name in an error."""
+        if not python_parts(equation):
+            return quantity(equation, values, variants, statistics, members.random, size_name)
+        inputs = Formula.of(repr(equation), ["max", 0.0, *equation.names])
+        own = quantity(inputs, values, variants, statistics, members.random, size_name)
+        constants = {**own.function.constants, POINT: np.arange(len(variants))}
+        return replace(own, function=replace(own.function, function=equation, constants=constants))
+
     quantities, limit_states = {}, {}
     for label, equation in members.limit_states.items():
         with faults.gather():
-            own = quantity(equation, values, variants, statistics, members.random, size_name)
+            own = quantity_of(equation)
             limit_states[label] = _sized(own, equation, size_name, layout.correlations, cache)
             quantities[label] = own
     if len(quantities) < len(members.limit_states):
@@ -67,8 +79,7 @@ def limit_state_family(
     joint = None
     if layout.own.system:
         system = System(layout.own.system == "series", tuple(members.limit_states.values()))
-        whole = quantity(system, values, variants, statistics, members.random, size_name)
-        joint = _sized(whole, system, size_name, layout.correlations, cache)
+        joint = _sized(quantity_of(system), system, size_name, layout.correlations, cache)
     inputs = (*(q.fingerprint for q in quantities.values()), layout.correlations, layout.own.system)
 
     by_member, by_case = dict(layout.member_values), dict(layout.case_values)
@@ -175,8 +186,22 @@ def with_reach(
     )
     high = np.where(high > 0, np.minimum(high, _FURTHEST * typical), typical)
     family = replace(family, reach=(np.maximum(low, 0).ravel() / _MARGIN, high.ravel() * _MARGIN))
+    _try_arrays(family, typical.ravel())
     _check_sense(family)
     return family
+
+
+def python_parts(equation: object) -> list[PythonLimitState]:
+    parts = equation.parts if isinstance(equation, System) else [equation]
+    return [each for each in parts if isinstance(each, PythonLimitState)]
+
+
+def _try_arrays(family: LimitStateFamily, sizes: Array) -> None:
+    points = np.linspace(0, len(sizes) - 1, _TRIED).astype(np.intp)
+    for limit_state in family.limit_states.values():
+        for function in python_parts(limit_state.function.function):
+            u = np.random.default_rng(0).standard_normal((len(limit_state.names), _TRIED))
+            function.try_arrays(limit_state.values(points, sizes[points], u), family.point_at)
 
 
 def _check_sense(family: LimitStateFamily) -> None:

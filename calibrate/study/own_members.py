@@ -1,61 +1,136 @@
-"""The members of a family that is given by formulas, from its list or from its sheet."""
+"""A family that is given by formulas: its members, from a list or a sheet, and its equations."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from inspect import Parameter
 
+from calibrate.errors import InputError
 from calibrate.inputs.formulas import Formula, Steps
 from calibrate.inputs.member_sheet import Wanted, read_members
-from calibrate.inputs.settings import FormulaFamily, LimitStateSettings, Loading, Settings
+from calibrate.inputs.python_function import PythonFunction
+from calibrate.inputs.settings import WEIGHT, Entry, FormulaFamily, LimitStateSettings, Settings
 from calibrate.inputs.source import Source
 from calibrate.inputs.statistics import Statistics
 from calibrate.loads import cases
-from calibrate.members import formula
-from calibrate.members.base import SIZE, LimitStateMembers, Members
+from calibrate.members.base import SIZE, Equation, LimitStateMembers, Members
+from calibrate.members.formula import members_of
+from calibrate.members.python_limit_state import PythonLimitState
+from calibrate.phrases import Phrase
 from calibrate.study.layout import levels_of
 
-
-def own_members(
-    own: FormulaFamily | LimitStateSettings,
-    source: Source,
-    settings: Settings,
-    statistics: Statistics,
-    steps: Steps,
-) -> Members | LimitStateMembers:
-    if not isinstance(own.members, str):
-        return formula.lay_out(own, own.members, steps)
-    wanted = _wanted(own, settings, statistics, steps)
-    sheet = read_members(own.members, source.file(own.members), own.sheet, wanted)
-    statistics.warnings.extend(sheet.warnings)
-    return formula.lay_out(own, sheet.entries, steps)
+_BY_POSITION = (Parameter.POSITIONAL_ONLY, Parameter.VAR_POSITIONAL)
 
 
-def _wanted(
-    own: FormulaFamily | LimitStateSettings,
-    settings: Settings,
-    statistics: Statistics,
-    steps: Steps,
-) -> Wanted:
-    def names_of(texts: Sequence[str]) -> set[str]:
-        return {name for text in texts for name in Formula(text, steps).names}
+@dataclass(frozen=True)
+class OwnMembers:
+    name: str
+    own: FormulaFamily | LimitStateSettings
+    steps: Steps
+    source: Source
+    settings: Settings
+    statistics: Statistics
 
-    levels = levels_of(own, settings)
-    elsewhere = _values_of_load_cases(levels)
-    if isinstance(own, LimitStateSettings):
-        of_member, others = names_of([own.design]), names_of(list(own.limit_state.values()))
-        elsewhere.add(SIZE)
-    else:
-        of_member = names_of([own.resistance, own.design_resistance])
-        others = names_of(cases.own_formulas(levels))
+    def read(self) -> Members | LimitStateMembers:
+        own, steps, wanted = self.own, self.steps, self._wanted()
+        entries = self._entries(wanted)
+        is_a_value = WEIGHT in wanted.names
+        if is_a_value and WEIGHT in entries[0] and self.source.format > 1:
+            self.statistics.warnings.append(
+                Phrase(
+                    "{family}: a formula reads weight, so that is a value of each member, and all "
+                    "members count alike. To weigh them, give the value another name.",
+                    family=self.name,
+                )
+            )
+        members = members_of(entries, is_a_value)
+        if isinstance(own, FormulaFamily):
+            real, design = Formula(own.resistance, steps), Formula(own.design_resistance, steps)
+            return Members(members, real, design, None)
+        values = [*members[0].values, *self._values_of_load_cases()]
+        states = {label: self._limit_state(text, values) for label, text in own.limit_state.items()}
+        return LimitStateMembers(members, Formula(own.design, steps), states, None)
 
-    def is_surely_a_column(name: str) -> bool:
-        """Headers are often typed in capitals. But a column e is hardly the model error E."""
-        rows = [row for row in statistics.rows.values() if row.name == name]
-        has_a_unit = any(row.bias and row.std for row in rows)
-        return not rows or (name in of_member and (name.islower() or has_a_unit))
+    def _entries(self, wanted: Wanted) -> list[Entry]:
+        own = self.own
+        if not isinstance(own.members, str):
+            return own.members
+        sheet = read_members(own.members, self.source.file(own.members), own.sheet, wanted)
+        self.statistics.warnings.extend(sheet.warnings)
+        return sheet.entries
 
-    names = (of_member | others | names_of(list(steps))) - settings.factors.keys()
-    return Wanted(names, set(filter(is_surely_a_column, names - elsewhere)), settings.factors)
+    def _wanted(self) -> Wanted:
+        own, elsewhere = self.own, set(self._values_of_load_cases())
+        if isinstance(own, LimitStateSettings):
+            of_member, others = self._names([own.design]), self._names(own.limit_state.values())
+            elsewhere.add(SIZE)
+        else:
+            of_member = self._names([own.resistance, own.design_resistance])
+            others = self._names(cases.own_formulas(levels_of(own, self.settings)))
 
+        def is_surely_a_column(name: str) -> bool:
+            """Headers are often typed in capitals. But a column e is hardly the model error E."""
+            rows = [row for row in self.statistics.rows.values() if row.name == name]
+            has_a_unit = any(row.bias and row.std for row in rows)
+            return not rows or (name in of_member and (name.islower() or has_a_unit))
 
-def _values_of_load_cases(levels: Sequence[Loading]) -> set[str]:
-    axes = (axis for level in levels for axis in (level.load_cases or {}).values())
-    return {name for axis in axes for entry in axis for name in entry}
+        factors = self.settings.factors
+        names = (of_member | others | self._names(self.steps)) - factors.keys()
+        either_case = set(filter(is_surely_a_column, names - elsewhere))
+        return Wanted(names, either_case, factors, weights=self.source.format > 1)
+
+    def _names(self, texts: Iterable[str]) -> set[str]:
+        names = set[str]()
+        for text in texts:
+            if isinstance(text, PythonFunction):
+                names |= {each.name for each in text.parameters} - self.steps.keys()
+            else:
+                names.update(Formula(text, self.steps).names)
+        return names
+
+    def _values_of_load_cases(self) -> list[str]:
+        levels = levels_of(self.own, self.settings)
+        try:
+            own = cases.load_cases(levels, optional=True)
+        except InputError:
+            return []  # the builder reports it
+        return [*own.values, *own.with_factors]
+
+    def _limit_state(self, text: str, values: Sequence[str]) -> Equation:
+        if not isinstance(text, PythonFunction):
+            return Formula(text, self.steps)
+        self.statistics.warnings.append(
+            Phrase(
+                "{family}: a limit state is a Python function, which a run's folder does not hold. "
+                "The folder can be read and compared, but not verified or solved again.",
+                family=self.name,
+            )
+        )
+        return PythonLimitState(text, self._arguments(text, values), self.steps)
+
+    def _arguments(self, function: PythonFunction, values: Sequence[str]) -> list[str]:
+        """A parameter keeps its default unless the study has its name. ** takes all of those."""
+        statistics, arguments = self.statistics, list[str]()
+        users = [SIZE, *values, *self.steps, *(name for name, _ in statistics.users_places)]
+        bundled = {name for name, _ in statistics.rows} - set(users)
+        for each in function.parameters:
+            if each.kind in _BY_POSITION:
+                raise InputError(
+                    Phrase(
+                        "limit_state: the function must take its arguments by name, and {name} "
+                        "cannot be given so.",
+                        name=each.name,
+                    )
+                )
+            if each.kind is Parameter.VAR_KEYWORD:
+                arguments += users
+            elif each.default is Parameter.empty or each.name in users:
+                arguments.append(each.name)
+            elif each.name in bundled:
+                raise InputError(
+                    Phrase(
+                        "limit_state: the function has a default for {name}, which is also a "
+                        "bundled statistic. Remove the default, or rename the parameter.",
+                        name=each.name,
+                    )
+                )
+        return list(dict.fromkeys(arguments))

@@ -97,7 +97,9 @@ class StepCheck:
         known = {*self._steps, *self._others, *self._statistics.faulty_names}
         read = {f"steps.{name}": step.names for name, step in self._steps.items()}
         for place, formula in (self._design | self._real).items():
-            read[place] = Formula(formula.text).names if isinstance(formula, Formula) else ()
+            read[place] = (
+                Formula(formula.text).names if isinstance(formula, Formula) else formula.names
+            )
         for place, names in read.items():
             for name in (name for name in names if name not in known):
                 fault = Phrase("{name} is no step, variable, value or factor.", name=name)

@@ -90,7 +90,9 @@ def test_a_faulty_step_is_named(steps, message):
         with_steps(**steps)
 
 
-@pytest.mark.parametrize(("name", "what"), [("b", "a value"), ("k", "the name of a f"), ("Q", "a varia")])
+@pytest.mark.parametrize(
+    ("name", "what"), [("b", "a value"), ("k", "the name of a f"), ("Q", "a varia")]
+)
 def test_a_step_is_no_namesake(name, what):
     with pytest.raises(calibrate.InputError, match=f"steps.{name}: {name} is also {what}"):
         study_of(AS_A_LIMIT_STATE | MEMBERS | {"steps": {name: "2"} | STEPS})

@@ -15,7 +15,7 @@ from calibrate.inputs.files import check_size, decode
 from calibrate.inputs.releases import writer_of
 from calibrate.inputs.settings import FORMAT
 from calibrate.inputs.source import Source, check_format
-from calibrate.phrases import Phrase
+from calibrate.phrases import ENGLISH, LANGUAGES, Phrase, Urgent, say
 from calibrate.reports.documents.inputs import settings_of
 from calibrate.reports.folder import as_json
 from calibrate.reports.moves import settled
@@ -35,6 +35,10 @@ def data_files(result: Result) -> dict[str, bytes]:
         "columns": list(points.columns),
         "settings": settings_of(study),
         "statistics": {row.key: row.describe() for row in study.statistics.used_rows()},
+        "warnings": [
+            {"urgent": isinstance(each, Urgent), **{lang: say(each, lang) for lang in LANGUAGES}}
+            for each in (*result.alarms, *result.notes)
+        ],
         "source": study.source.to_json(),
     }
     return {
@@ -51,6 +55,7 @@ class StoredRun:
     points: pd.DataFrame
     inputs: dict[str, Any]  # settings and statistics, by dotted key
     source: Source
+    warnings: list[dict[str, Any]]  # by language; version 0.1.0 stored English alone
 
     def betas(self, study: Study, factor_set: str) -> Array:
         """In the study's order. A points.csv that was sorted in Excel is refused."""
@@ -104,6 +109,10 @@ def _read_run(folder: Path) -> StoredRun:
         source = Source.from_json(stored["source"], str(folder / name))
         source = as_it_was_designed(replace(source, stored_by=writer_of(summary)))
         columns = list(stored["columns"])
+        in_english = [{ENGLISH: each} for each in summary.get("warnings", ())]
+        warnings = [
+            {**each, ENGLISH: str(each[ENGLISH])} for each in stored.get("warnings", in_english)
+        ]
         name = "points.csv"
         points, rounding = read_points(_text(folder / name), columns)
         found = [np.average(points[f"beta_{key}"], weights=points["weight"]) for key in means]
@@ -132,4 +141,4 @@ def _read_run(folder: Path) -> StoredRun:
         raise InputError(
             Phrase("{file}: its points do not match summary.json. Was it edited?", file=file)
         )
-    return StoredRun(folder, summary, points, inputs, source)
+    return StoredRun(folder, summary, points, inputs, source, warnings)

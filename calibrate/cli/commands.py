@@ -9,7 +9,7 @@ from typer.core import TyperGroup
 
 from calibrate import __version__
 from calibrate.bundled import study_names
-from calibrate.cli import analyses, fit, loads, page, runs, studies, sweep, usage, wind
+from calibrate.cli import analyses, fit, loads, note, page, runs, studies, sweep, usage, wind
 from calibrate.cli.help import Command, Help, paragraphs
 from calibrate.phrases import ENGLISH, Phrase
 
@@ -21,6 +21,7 @@ _GROUPS: dict[Phrase, list[Callable[..., None]]] = {
         studies.check,
         fit.fit,
         runs.compare,
+        note.note,
         page.app,
     ],
     Phrase("Check a result"): [analyses.verify, sweep.sweep, analyses.design_values],

@@ -21,6 +21,7 @@ class Column:
 
     label: Text
     format: str = ""
+    group: Text = ""  # in Word, a heading over it and its neighbours of the same group
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,28 @@ class Caution:
     text: Text
 
 
-Block = Text | Caution | Table | Figure
+class Symbol(str):
+    """A variable's or a factor's name. Word sets gamma_m as γ with the subscript m."""
+
+
+@dataclass(frozen=True)
+class Equation:
+    """`right` is a formula's tree. Only the Word format has this block."""
+
+    label: Text
+    left: str
+    right: Any
+
+
+@dataclass(frozen=True)
+class Paragraphs:
+    """Texts in one style, such as the items of a list. Only the Word format has this block."""
+
+    style: Literal["bullet", "reference", "command", "form", "heading"]
+    texts: Sequence[Text]
+
+
+Block = Text | Caution | Table | Figure | Equation | Paragraphs
 
 
 @dataclass(frozen=True)

@@ -87,6 +87,13 @@ def render(figure: Figure, language: str) -> dict[str, bytes]:
         return {"svg": svg, "png": png.getvalue()}
 
 
+def png_of(figure: Figure, language: str) -> bytes:
+    """For a document that is printed, and sent by e-mail."""
+    with _styled():
+        _Painter(language).paint(figure).savefig(png := io.BytesIO(), format="png", dpi=220)
+        return png.getvalue()
+
+
 def svg_of(figure: Figure, language: str) -> bytes:
     with _styled():
         return _svg(_Painter(language).paint(figure))

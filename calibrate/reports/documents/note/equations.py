@@ -1,0 +1,188 @@
+"""The design combinations and the limit states, as equations in the standards' symbols."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from calibrate.inputs.formulas import Formula, Tree, names_in
+from calibrate.inputs.settings import FormulaFamily, LimitStateSettings
+from calibrate.loads import cases
+from calibrate.phrases import Name, Phrase, Text
+from calibrate.reports.document import Block, Equation, Symbol
+from calibrate.reports.documents.note.subject import Subject, is_built_in
+from calibrate.study.family import Family
+from calibrate.study.layout import levels_of
+from calibrate.study.process_load import LIFETIME
+
+_DEAD, _LIVE, _WIND = "symbol.D_n", "symbol.L_n", "symbol.W_n"  # the nominal loads
+_OVER_DEAD = {"live": _LIVE, "wind": _WIND}
+Stated = tuple[Text, str, Tree]  # what it is, its symbol, and its formula
+
+
+def equation_blocks(subject: Subject) -> Iterator[Block]:
+    """Families that share an equation share its one statement."""
+    writer, families = _Writer(subject), subject.study.families
+    yield from writer.introduction()
+    users: dict[str, tuple[Stated, list[Name]]] = {}
+    for family in families:
+        for stated in writer.of(family):
+            users.setdefault(repr(stated), (stated, []))[1].append(Name(family.name))
+    for (label, left, right), names in users.values():
+        if len(families) > 1:
+            label = Phrase("{what} ({whose})", what=label, whose=_whose(subject, names))
+        yield Equation(label, left, right)
+
+
+def _whose(subject: Subject, names: list[Name]) -> Text | list[Name]:
+    others = [Name(family.name) for family in subject.study.families if family.name not in names]
+    if not others:
+        return Phrase("all families")
+    if len(others) < len(names):
+        return Phrase("all families but these: {families}", families=others)
+    return names
+
+
+def times_dead_load(tree: Tree) -> Tree:
+    """A load over the nominal dead load, multiplied out as the standards write it."""
+    if isinstance(tree, str) and tree in _OVER_DEAD:
+        return _OVER_DEAD[tree]
+    match tree:
+        case ["+" | "-" | "neg" | "max" | "min" as operation, *terms]:
+            return [operation, *map(times_dead_load, terms)]
+        case ["where", test, *branches]:
+            return ["where", _as_ratios(test), *map(times_dead_load, branches)]
+        case ["*", left, right] if _OVER_DEAD.keys() & set(names_in(right)):
+            return ["*", _as_ratios(left), times_dead_load(right)]
+        case ["*", left, right] if _OVER_DEAD.keys() & set(names_in(left)):
+            return ["*", times_dead_load(left), right]
+    if tree == "D":  # as the other random loads stand after their nominal values
+        return ["*", _DEAD, tree]
+    return tree if tree == 0 else ["*", _as_ratios(tree), _DEAD]
+
+
+def _as_ratios(tree: Tree) -> Tree:
+    if isinstance(tree, list):
+        return [tree[0], *map(_as_ratios, tree[1:])]
+    return ["/", _OVER_DEAD[tree], _DEAD] if tree in _OVER_DEAD else tree
+
+
+class _Writer:
+    def __init__(self, subject: Subject) -> None:
+        self._subject, self._settings = subject, subject.study.settings
+        families = subject.study.families
+        self._two_sided = [f for f in families if not isinstance(f.settings, LimitStateSettings)]
+        self._errors = {family.settings.load_model_error for family in self._two_sided} - {None}
+
+    def _own(self, name: str) -> Symbol:
+        """A symbol of the note's. It gets a prime if the study has one of that name."""
+        return Symbol(name + "′" * (name in self._subject.names))
+
+    def _symbols(self, tree: Tree) -> Tree:
+        if isinstance(tree, list):
+            return [tree[0], *map(self._symbols, tree[1:])]
+        return self._subject.symbol(tree) if isinstance(tree, str) else tree
+
+    def _has_ratios(self, family: Family) -> bool:
+        """Whether its loads are stated over the nominal dead load, as NBR's are."""
+        levels = levels_of(family.settings, self._settings)
+        if getattr(family, "steps", {}) or not _OVER_DEAD.keys() & family.cases.values.keys():
+            return False
+        keys = (key for _, key in cases.keys_read(levels, with_formulas=False))
+        return is_built_in(family) or any(key.startswith("load_ratios") for key in keys)
+
+    def introduction(self) -> Iterator[Block]:
+        if self._two_sided:
+            symbols = {name: self._own(name) for name in ("F_d", "R_d", "R", "S", "g")}
+            yield Phrase(
+                "Each member is sized so that its design resistance {R_d} just equals the design "
+                "load {F_d}. Both take nominal values. It fails when {g} is negative, where {R} "
+                "is its real resistance and {S} the real load effect, both random.",
+                **symbols,
+            )
+            F_d, R_d, R, S, g = symbols.values()
+            yield Equation(Phrase("Limit state"), g, ["-", ["*", ["/", F_d, R_d], R], S])
+        if len(self._two_sided) < len(self._subject.study.families):
+            yield Phrase(
+                "The design gives the member its size z, from the factors and the nominal values. "
+                "The member fails when a limit state, with random values, is negative."
+            )
+        if any(map(self._has_ratios, self._two_sided)):
+            yield Phrase(
+                "{dead}, {live} and {wind} are the nominal permanent, live and wind loads. Each "
+                "random load is a multiple of its nominal value.",
+                dead=Symbol(_DEAD),
+                live=Symbol(_LIVE),
+                wind=Symbol(_WIND),
+            )
+        if any(map(is_built_in, self._two_sided)):
+            yield Phrase(
+                "The design resistance is that of the clause given in the table of families. The "
+                "real resistance follows the same model, with random strengths and sizes and a "
+                "model error, unless the section on limits says otherwise."
+            )
+        if len(self._errors) > 1:
+            yield Phrase(
+                "{error} is the family's load model error, as the table of families gives it.",
+                error=self._own("E_S"),
+            )
+        if self._settings.method == "process":
+            yield Phrase(
+                "{load} is the greatest sum of live load and wind in the member's life, over the "
+                "nominal permanent load.",
+                load=self._subject.symbol(LIFETIME),
+            )
+
+    def of(self, family: Family) -> Iterator[Stated]:
+        for name, step in getattr(family, "steps", {}).items():
+            yield Phrase("Step"), self._subject.symbol(name), self._symbols(step.tree)
+        for label, left, right in self._stated(family):
+            yield label, left, self._symbols(right)
+
+    def _stated(self, family: Family) -> Iterator[Stated]:
+        own = family.settings
+        if isinstance(own, LimitStateSettings):
+            yield Phrase("Design"), "z", self._with_responsibility(family, Formula(own.design).tree)
+            for label, text in own.limit_state.items():
+                yield (
+                    _titled(Phrase("Limit state"), label, own.limit_state),
+                    self._own("g"),
+                    (Formula(text).tree),
+                )
+            return
+        yield from self._loads(family)
+        if isinstance(own, FormulaFamily):
+            design, real = Formula(own.design_resistance).tree, Formula(own.resistance).tree
+        elif family.name == "overturning":
+            design, real = ["*", "gamma_D_fav", _DEAD], ["*", _DEAD, "D"]
+        else:
+            return
+        yield Phrase("Design resistance"), self._own("R_d"), design
+        yield Phrase("Real resistance"), self._own("R"), real
+
+    def _loads(self, family: Family) -> Iterator[Stated]:
+        def in_full(tree: Tree) -> Tree:
+            if family.name == "overturning" and is_built_in(family):
+                return ["*", _WIND, tree] if tree == "W_50" else ["*", tree, _WIND]
+            return times_dead_load(tree) if self._has_ratios(family) else tree
+
+        levels = levels_of(family.settings, self._settings)
+        design = cases.design_load(levels, self._settings.names_factor(cases.DEAD_ALONE))
+        load = self._with_responsibility(family, in_full(design.tree))
+        yield Phrase("Design load"), self._own("F_d"), load
+        is_process = self._settings.method == "process"
+        combinations = family.combinations if is_process else cases.combinations(levels)
+        are_ours = is_built_in(family) or is_process or combinations is cases.TURKSTRA
+        for number, (name, text) in enumerate(combinations.items(), start=1):
+            effect = in_full(Formula(text).tree)
+            if error := family.settings.load_model_error:
+                effect = ["*", self._own("E_S") if len(self._errors) > 1 else error, effect]
+            title = Phrase("combination {number}", number=number) if are_ours else name
+            yield _titled(Phrase("Load effect"), title, combinations), self._own("S"), effect
+
+    @staticmethod
+    def _with_responsibility(family: Family, design: Tree) -> Tree:
+        factor = family.settings.responsibility
+        return ["*", factor, design] if factor else design
+
+
+def _titled(what: Phrase, title: Text, among: Mapping[str, Any]) -> Text:
+    return Phrase("{what}, {which}", what=what, which=title) if len(among) > 1 else what

@@ -1,0 +1,169 @@
+"""What a note is about: a run's stored numbers, its study, and the one factor set proposed."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from calibrate.inputs.goal import CURRENT
+from calibrate.inputs.settings import OwnFamily
+from calibrate.phrases import (
+    ENGLISH,
+    LANGUAGES,
+    PORTUGUESE,
+    Bilingual,
+    Label,
+    Name,
+    Phrase,
+    Text,
+    catalogue,
+    say,
+)
+from calibrate.reports.document import Symbol
+from calibrate.reports.documents.envelopes import member_label
+from calibrate.study.factor_sets import FactorSet
+from calibrate.study.family import Family
+from calibrate.study.study import Study
+
+TODAY, PROPOSED = Phrase("Today"), Phrase("Proposed")
+
+
+def is_built_in(family: Family) -> bool:
+    return not isinstance(family.settings, OwnFamily)
+
+
+def factors_of(factor_set: Mapping[str, Any], family: Family) -> dict[str, float]:
+    """The values of a summary's set, for the factors that the family uses."""
+    own = factor_set["material_factors"].get(family.settings.material, {})
+    values = FactorSet(factor_set["factors"] | own).of(family)
+    return {name: values[name] for name in (*family.factor_names, *family.tied) if name in values}
+
+
+@dataclass(frozen=True)
+class Subject:
+    """Every number comes from `summary`, `points` and `statistics`, as the run stored them.
+
+    The study gives the equations, the members and the sources.
+    """
+
+    summary: Mapping[str, Any]
+    points: pd.DataFrame
+    statistics: Mapping[str, str]
+    study: Study
+    name: str
+    warnings: Sequence[Text]
+    is_named: bool  # whether the user asked for this set by its name
+
+    @property
+    def sets(self) -> Mapping[str, Any]:
+        sets: Mapping[str, Any] = self.summary["factor_sets"]
+        return sets
+
+    @property
+    def proposed(self) -> Mapping[str, Any]:
+        proposed: Mapping[str, Any] = self.sets[self.name]
+        return proposed
+
+    @property
+    def is_compared(self) -> bool:
+        """Whether there are today's factors, and another set to put beside them."""
+        return CURRENT in self.sets and self.name != CURRENT
+
+    @property
+    def was_searched(self) -> bool:
+        return self.name not in self.study.factor_sets
+
+    @property
+    def shown(self) -> dict[str, Phrase]:
+        """The one or two sets of the note, each with its heading."""
+        today = {CURRENT: TODAY} if CURRENT in self.sets else {}
+        return {**today, self.name: today.get(self.name, PROPOSED)}
+
+    @property
+    def scenarios(self) -> dict[str, Mapping[str, Any]]:
+        """The factor sets of each scenario in which the proposal was set against today's."""
+        found = self.summary.get("scenarios", {}) if self.is_compared else {}
+        return {
+            name: each["factor_sets"]
+            for name, each in found.items()
+            if {CURRENT, self.name} <= each["factor_sets"].keys()
+        }
+
+    @cached_property
+    def shares(self) -> dict[str, float]:
+        """Each family's share of the weight."""
+        weights = self.points.groupby("family", sort=False)["weight"].sum()
+        return {str(name): float(weight / weights.sum()) for name, weight in weights.items()}
+
+    @cached_property
+    def names(self) -> set[str]:
+        """All the variables, values and factors that a reader meets in the equations."""
+        names = {*self.study.settings.factors, *(r.name for r in self.study.statistics.used_rows())}
+        for family in self.study.families:
+            names |= {*family.case_values, *family.tied, *getattr(family, "steps", {})}
+            names |= set() if is_built_in(family) else set(family.member_values)
+        return names
+
+    def symbol(self, name: str) -> Symbol:
+        """The standards' symbol for one of our names, unless the study has another use for it."""
+        key = f"symbol.{name}"
+        if key not in catalogue(ENGLISH)["names"] or name in self._users_own:
+            return Symbol(name)
+        spellings = {catalogue(language)["names"][key] for language in LANGUAGES}
+        return Symbol(name if spellings & self.names - {name} else key)
+
+    @cached_property
+    def _users_own(self) -> set[str]:
+        """A user's D may be a diameter."""
+        families = (family for family in self.study.families if not is_built_in(family))
+        return {name for family in families for name in family.members.each[0].values}
+
+    def point(self, row: Any) -> Phrase:
+        """A row of `points`, by its family, member and load case."""
+        family, case = row["family"], Label(row["load_case"])
+        place = [member_label(family, row["member"]), case]
+        return Phrase("{what} ({whose})", what=Name(family), whose=place)
+
+    def in_words(self, text: Any) -> Any:
+        """Wording made for a report, with the program's names in it as symbols and titles."""
+        if isinstance(text, Phrase):
+            return Phrase(text.template, **{k: self.in_words(v) for k, v in text.values.items()})
+        if isinstance(text, list):
+            return [self.in_words(each) for each in text]
+        if not isinstance(text, str):
+            return text
+        if isinstance(text, Bilingual):
+            portuguese = say(text, PORTUGUESE)
+            return Bilingual(
+                self._with_titles(text, ENGLISH), self._with_titles(portuguese, PORTUGUESE)
+            )
+        if text in self.shown:
+            return self.shown[text]
+        if text in self.names:
+            return self.symbol(text)
+        if text in self.shares:
+            return Name(text)
+        is_point = text.partition(" (")[0] in self.shares
+        return self.in_words(Bilingual(text, text)) if is_point else text
+
+    def _with_titles(self, sentence: str, language: str) -> str:
+        """For wording that was stored as plain text."""
+
+        def title(name: re.Match[str]) -> str:
+            is_ours = name[0] in self.shares or name[0] in self.study.settings.factors
+            return say(Name(name[0]), language) if is_ours else name[0]
+
+        return re.sub(r"\w+_\w+", title, sentence)
+
+
+def in_digits(number: Any, spec: str) -> Bilingual:
+    """A number whose format is known only when the note is made."""
+    return Bilingual(say(number, ENGLISH, spec), say(number, PORTUGUESE, spec))
+
+
+def translated(text: str) -> Text:
+    """A bundled study's title or note, which has a translation; or the user's own text."""
+    return Name(text) if " " in text and text in catalogue("pt-BR")["names"] else text

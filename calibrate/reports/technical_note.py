@@ -1,0 +1,155 @@
+"""The technical note as a Word file, from a result or from a run's folder."""
+
+import copy
+import io
+import os
+import re
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from calibrate import __version__
+from calibrate.calibration import risk
+from calibrate.calibration.result import Result
+from calibrate.calibration.run import evaluate
+from calibrate.errors import InputError, suggest
+from calibrate.inputs.corrections import Correction
+from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
+from calibrate.phrases import ENGLISH, PORTUGUESE, Bilingual, Phrase, Text, Urgent, joined, urgent
+from calibrate.reports.documents.note.document import note_document
+from calibrate.reports.documents.note.subject import Subject
+from calibrate.reports.folder import write_new
+from calibrate.reports.formats.figures import png_of
+from calibrate.reports.formats.word import word_file
+from calibrate.reports.run_folder import StoredRun
+from calibrate.study.cache import Cache
+from calibrate.study.study import Study, build_study
+
+# The archive's comment. Word and Writer drop it when they save, so it marks an unedited note.
+_UNEDITED = b"calibrate note, as written"
+# The note says these itself, for its own set. The run's are about its other sets too.
+_SAID_ANEW = re.compile("less safe than today|(lower|upper) bound, ")
+
+
+def note_bytes(
+    result: Result, proposal: str | Mapping[str, Any] | None = None, language: str = ENGLISH
+) -> bytes:
+    """The note for the recommendation, for a set of that name, or for a table of factors."""
+    if isinstance(proposal, Mapping):
+        result = evaluate(result.study.with_changes({"factor_sets.proposal": proposal}))
+        proposal = "proposal"
+    study = result.study
+    statistics = {row.key: row.describe() for row in study.statistics.used_rows()}
+    stored = result.summary, result.lean_points(), statistics
+    return _note(study, *stored, [*result.alarms, *result.notes], proposal, language)
+
+
+def stored_note_bytes(run: StoredRun, factor_set: str | None, language: str) -> bytes:
+    """The numbers are the folder's, whichever release wrote it. Nothing is solved again."""
+    _chosen(run.summary, factor_set)  # before the study is built, which takes a moment
+    study, prefix = build_study(run.source, Cache()), "statistics."
+    statistics = {k.removeprefix(prefix): v for k, v in run.inputs.items() if k.startswith(prefix)}
+    stored = _with_risks(run.summary, run.points, study), run.points, statistics
+    warnings = list(_stored_warnings(run, study))
+    return _note(study, *stored, warnings, factor_set, language)
+
+
+def _stored_warnings(run: StoredRun, study: Study) -> Iterator[Text]:
+    """A correction since the run's release casts doubt on its numbers."""
+    if run.summary["version"] != __version__:
+        yield from (urgent(each) for each in study.warnings if isinstance(each, Correction))
+    again = {str(each): each for each in study.warnings}
+    for stored in run.warnings:
+        english = stored[ENGLISH]
+        quoted = Phrase("Stored in English: {warning}", warning=english)
+        warning = Bilingual(english, stored.get(PORTUGUESE, quoted))
+        yield again.get(english) or (
+            Urgent("{it}", it=warning) if stored.get("urgent") else warning
+        )
+
+
+def _note(
+    study: Study,
+    summary: Mapping[str, Any],
+    points: pd.DataFrame,
+    statistics: Mapping[str, str],
+    warnings: Sequence[Text],
+    factor_set: str | None,
+    language: str,
+) -> bytes:
+    name = _chosen(summary, factor_set)
+    own = [w for w in warnings if not (_SAID_ANEW.search(w) or isinstance(w, Correction))]
+    subject = Subject(summary, points, statistics, study, name, own, bool(factor_set))
+    document = note_document(subject, date.today())
+    pictures = {figure.name: png_of(figure, language) for figure in document.figures}
+    content = io.BytesIO(word_file(document, language, pictures, Phrase("Technical note")))
+    with zipfile.ZipFile(content, "a") as archive:
+        archive.comment = _UNEDITED
+    return content.getvalue()
+
+
+def _chosen(summary: Mapping[str, Any], name: str | None) -> str:
+    """With no name: the recommendation, or else the last set listed beside today's."""
+    sets = summary["factor_sets"]
+    if name is None:
+        listed = [each for each in reversed(sets) if each != CURRENT]
+        usual = (summary.get("recommended"), ROUNDED, CALIBRATED, *listed, CURRENT)
+        return str(next(each for each in usual if each in sets))
+    if name not in sets:
+        fault = Phrase("The run has no factor set {name}.", name=repr(name))
+        raise InputError(joined(" ", [fault, suggest(name, sets)]))
+    return name
+
+
+def _with_risks(summary: dict[str, Any], points: pd.DataFrame, study: Study) -> dict[str, Any]:
+    """The first release stored β for each point, but no risk."""
+    if all("risk" in each for each in summary["factor_sets"].values()):
+        return summary
+    summary = copy.deepcopy(summary)
+    sets = summary["factor_sets"]
+
+    def risks(own: pd.DataFrame, name: str) -> dict[str, Any]:
+        beta, weights = own[f"beta_{name}"].to_numpy(), own["weight"].to_numpy()
+        found: dict[str, Any] = {"risk": risk.risk_of(beta, weights)}
+        if CURRENT in sets:
+            today = own[f"beta_{CURRENT}"].to_numpy()
+            found["risk_change"] = risk.risk_change(beta, today, weights)
+            found["weaker_share"] = risk.weaker_share(beta, today, weights)
+        return found
+
+    for name, each in sets.items():
+        each |= risks(points, name)
+        for family in study.families:
+            own = points[points["family"] == family.name]
+            if not own["weight"].any():  # within the family, its load cases still have weights
+                by_case = dict(zip(family.cases.labels, family.cases.weights, strict=True))
+                own = own.assign(weight=own["load_case"].map(by_case))
+            each["families"][family.name] |= risks(own, name)
+    return summary
+
+
+def save_note(path: Path, content: bytes) -> None:
+    """It replaces a note that nobody has edited, and no other file."""
+    if not path.exists():
+        write_new({path: content})
+        return
+    if not (path.is_file() and path.read_bytes().endswith(_UNEDITED)):
+        raise InputError(
+            Phrase(
+                "{file} exists, and may hold your own changes. Move it, or give another name with "
+                "--out.",
+                file=str(path),
+            )
+        )
+    write_new({(draft := path.with_name(f".{path.name}.{os.getpid()}")): content})
+    try:
+        draft.replace(path)
+    except OSError:
+        draft.unlink()
+        raise InputError(
+            Phrase("{file} cannot be replaced. Is it open in Word?", file=str(path))
+        ) from None

@@ -220,7 +220,7 @@ def test_a_variable_is_still_a_plain_record():
         ("normal", {"mean": 1, "std": 1, "shape": 2}, "no shape"),
         ("normal", {"mean": 1, "std": 1, "lower": 2, "upper": 1}, "upper above lower"),
         ("normal", {"mean": 1, "std": 1, "lower": 20}, "leave nothing"),
-        ("gumbel", {"mean": 1, "std": 1, "maximum_of": 0.02}, "at least 1"),
+        ("gumbel", {"mean": 1, "std": 1, "maximum_of": 0}, "at least 0.002"),
         ("gev", {"mean": 1, "std": 1, "shape": 0.5}, "no standard deviation"),
         ("student", {"mean": 1, "std": 1}, "degrees of freedom"),
         ("beta", {"mean": 1, "std": 1, "lower": 0}, "between them"),

@@ -255,7 +255,7 @@ def test_a_stored_sheet_may_hold_the_newer_columns_as_remarks(study, remark, war
         ("R gev bias=1 cov=0.1", r"\(shape\): a gev needs"),
         ("R normal mean=1 cov=0.1 lower=1.2 upper=0.8", "upper above lower"),
         ("R normal mean=1 cov=0.1 lower=9", "R: lower and upper leave nothing"),
-        ("R gumbel mean=1 cov=0.1 maximum_of=0.02", "at least 1"),
+        ("R gumbel mean=1 cov=0.1 maximum_of=0", "at least 0.002"),
         ("R determinístico bias=1 cov=0.1", "constant that has a deviation"),
         ("R G bias=1 cov=0.1", "could mean gumbel, gamma"),
     ],

@@ -18,7 +18,7 @@ from calibrate.probability.laws import BY_ENDS, OPTIONS, SHAPED, Law
 LOCATIONS = ("bias", "mean", "fractile")
 SCATTERS = ("cov", "std", "std_per_nominal")
 # Sheets from before these columns were read may hold them as remarks.
-LATEST: tuple[str, ...] = ()  # since format 2
+LATEST = ("presence",)  # since format 2
 NEWER = ("mean", "fractile", "maximum_of", "lower", "upper", "shape", *LATEST)
 _BIAS, _STD_PER_NOMINAL = LATEST_HEADERS = (
     "razão média/nominal",
@@ -45,7 +45,7 @@ class Statistic(TableRecord):
 
     identity = ("name", "variant")
     never_percent = ("std", "mean")
-    fractions = ("cov", "fractile")
+    fractions = ("cov", "fractile", "presence")
     newer = NEWER
     needs_one_of = (LOCATIONS,)
     other_headers: ClassVar = {
@@ -62,6 +62,7 @@ class Statistic(TableRecord):
         "lower": ("limite inferior", "inferior", "lower bound", "lower limit"),
         "upper": ("limite superior", "superior", "upper bound", "upper limit"),
         "shape": ("forma", "parâmetro de forma", "shape parameter"),
+        "presence": ("presença", "probabilidade de ocorrência"),
         "unit": ("unidade", "units", "unidades"),
         "source": ("fonte", "referência"),
         "description": ("descrição",),
@@ -80,6 +81,7 @@ class Statistic(TableRecord):
     lower: float | None = None
     upper: float | None = None
     shape: float | None = None
+    presence: float | None = None
     unit: str = ""
     description: str = ""
     source: str = ""
@@ -191,7 +193,7 @@ class Statistic(TableRecord):
                 (self.std if absolute else self.std_per_nominal) or 0
             )
         std = np.nan if self.by_ends else max(std, 1e-12 * self.varies)
-        numbers = np.array([mean, std, self.shape, *ends, self.maximum_of], float)
+        numbers = np.array([mean, std, self.shape, *ends, self.maximum_of, self.presence], float)
         for key, rows, expected in Law(np.array([self.distribution]), *numbers[:, None]).faults():
             if rows.any():
                 yield self.location if key == "mean" else key, expected

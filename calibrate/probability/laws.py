@@ -1,7 +1,8 @@
 """A variable as the literature gives it: a distribution, its moments, and what modifies it.
 
 The order is fixed. The moments fit the whole distribution of one period; that is then truncated;
-and the variable is the greatest of `maximum_of` such values.
+it acts with the chance `presence`, and is otherwise zero; and the variable is the greatest of
+`maximum_of` such periods.
 """
 
 from collections.abc import Iterator
@@ -14,14 +15,16 @@ from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.phrases import Phrase
 from calibrate.probability.distributions import DISTRIBUTIONS, Marginal, marginal
-from calibrate.probability.truncation import Greatest, Truncated
+from calibrate.probability.truncation import Greatest, Intermittent, Truncated
 
-OPTIONS = ("shape", "lower", "upper", "maximum_of")
+OPTIONS = ("shape", "lower", "upper", "maximum_of", "presence")
 SHAPED = tuple(name for name, kind in DISTRIBUTIONS.items() if "shape" in kind.takes)
 # These can be given by their ends, with no deviation.
 BY_ENDS = ("uniform", "triangular")
 _POSITIVE = [name for name, kind in DISTRIBUTIONS.items() if kind.positive]
 _LEAST_KEPT = 1e-6  # bounds that leave less of a distribution were not meant for it
+_SHORTEST = 0.002  # of a period: below it, the median lies further into the tail than u can reach
+_NODES = 300_001  # so many that the jump from an absent load costs no fourth figure
 _ROUNDING = 0.005  # of the width: a mean is typed with few digits
 
 
@@ -36,6 +39,7 @@ class Law:
     lower: Array
     upper: Array
     maximum_of: Array
+    presence: Array
 
     @property
     def columns(self) -> list[Array]:
@@ -64,8 +68,22 @@ class Law:
         yield "upper", (lower >= upper) & (self.std != 0), Phrase("expected upper above lower.")
         yield (
             "maximum_of",
-            self.maximum_of < 1,
-            Phrase("expected maximum_of to be at least 1, such as 50 for 50 years from one."),
+            self.maximum_of < _SHORTEST,
+            Phrase(
+                "expected maximum_of to be at least {least}, such as 50 for 50 years from one, or "
+                "0.3 for 15 years from 50.",
+                least=_SHORTEST,
+            ),
+        )
+        yield (
+            "presence",
+            (self.presence <= 0) | (self.presence > 1),
+            Phrase("expected presence to be a chance above 0 and up to 1, such as 0.4 or 40%."),
+        )
+        yield (
+            "presence",
+            (self.presence < 1) & (self.std == 0) & (mean != 0),
+            Phrase("a variable that is at times absent needs a deviation above zero."),
         )
         if not (by_ends | self._is(*SHAPED, "beta")).any():
             return
@@ -168,25 +186,30 @@ class Law:
 
     def marginal(self) -> Marginal:
         """For rows that have none of the `faults`."""
-        return modified(self.whole(), *self.cuts(), self.maximum_of)
+        return modified(self.whole(), *self.cuts(), self.presence, self.maximum_of)
 
 
 def truncated(variable: Marginal, lower: Array, upper: Array) -> Truncated:
     return Truncated(variable, np.fmax(lower, -np.inf), np.fmin(upper, np.inf))
 
 
-def modified(variable: Marginal, lower: Array, upper: Array, count: Array) -> Marginal:
-    """Truncated, and then the greatest of `count`, in the rows where these are not NaN."""
+def modified(
+    variable: Marginal, lower: Array, upper: Array, presence: Array, count: Array
+) -> Marginal:
+    """Truncated, at times absent, and then the greatest of `count`, in the rows where these are not NaN."""
     if not np.isnan([lower, upper]).all():
         variable = cut = truncated(variable, lower, upper)
         if (cut.kept < _LEAST_KEPT).any():
             raise InputError(Phrase("lower and upper leave nothing of the distribution."))
-    return Greatest(variable, np.fmax(count, 1)) if (count > 1).any() else variable
+    presence, count = np.nan_to_num([presence, count], nan=1)
+    if (presence < 1).any():
+        variable = Intermittent(variable, presence)
+    return Greatest(variable, count) if (count != 1).any() else variable
 
 
-def moments(variable: Marginal, row: int) -> tuple[float, float]:
+def moments(variable: Marginal, row: int, jumps: bool = False) -> tuple[float, float]:
     """A row's mean and deviation, by the trapezoidal rule in u."""
-    u = np.linspace(-30, 30, 3001)
+    u = np.linspace(-30, 30, _NODES if jumps else 3001)
     x, weights = variable(u, np.array([row])), np.exp(-u * u / 2)
     mean = np.average(x, weights=weights)
     return float(mean), float(np.sqrt(np.average((x - mean) ** 2, weights=weights)))

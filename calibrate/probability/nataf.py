@@ -12,6 +12,7 @@ from calibrate.errors import InputError
 from calibrate.phrases import Phrase
 from calibrate.probability.distributions import Marginal
 from calibrate.probability.functions import RandomFunction
+from calibrate.probability.truncation import is_intermittent
 
 
 def checked_correlation(matrix: ArrayLike, size: int) -> Array:
@@ -74,6 +75,14 @@ def correlate(function: RandomFunction, matrix: ArrayLike) -> Correlated:
     for i, j in combinations(range(len(names)), 2):
         if pearson[i, j]:
             pair = function.marginals[names[i]], function.marginals[names[j]]
+            if any(map(is_intermittent, pair)):  # its jump is beyond the series below
+                raise InputError(
+                    Phrase(
+                        "{one} and {other} cannot be correlated, as one of them has a presence.",
+                        one=names[i],
+                        other=names[j],
+                    )
+                )
             found = _normal_correlation(*pair, pearson[i, j], rows)
             if (np.abs(found) > 1 - 1e-6).any():
                 raise InputError(

@@ -1,4 +1,4 @@
-"""A variable cut off at bounds, and the greatest of several. Both only move the normal value u."""
+"""A variable cut off at bounds, one that is at times absent, and the greatest of several."""
 
 import numpy as np
 from scipy import special
@@ -48,12 +48,42 @@ class Truncated:
         return x
 
 
+class Intermittent:
+    """The variable with the chance `presence`, and otherwise zero.
+
+    Its values below zero lie in the lowest `presence` of the new distribution, and those above
+    zero in the highest. All that is left between the two is zero.
+    """
+
+    def __init__(self, variable: Marginal, presence: Array) -> None:
+        self._variable, self._log_presence = variable, shared(np.log(presence))
+
+    def __call__(self, u: Array, rows: Array) -> Array:
+        low, high = (self._in_tail(side, u, rows) for side in (-1, 1))
+        x: Array = np.minimum(low, 0) + np.maximum(high, 0)
+        return x
+
+    def _in_tail(self, side: int, u: Array, rows: Array) -> Array:
+        """The value that is passed on that side with the same chance as u, or 0 if none is."""
+        log_chance = special.log_ndtr(-side * u) - take(self._log_presence, rows)
+        own = -side * special.ndtri_exp(np.minimum(log_chance, 0))
+        x = self._variable(np.clip(own, -FURTHEST_U, FURTHEST_U), rows)
+        return np.where(log_chance < 0, x, 0)
+
+
 class Greatest:
-    """The greatest of `count` independent values of the variable: F(x) to the power of `count`."""
+    """The greatest of `count` independent values of the variable: F(x) to the power of `count`.
+
+    A `count` below 1 gives the greatest in that share of the period.
+    """
 
     def __init__(self, variable: Marginal, count: Array) -> None:
-        self._variable, self._count = variable, shared(count)
+        self.period, self._count = variable, shared(count)
 
     def __call__(self, u: Array, rows: Array) -> Array:
         log_chance = special.log_ndtr(np.minimum(u, FURTHEST_U)) / take(self._count, rows)
-        return self._variable(special.ndtri_exp(log_chance), rows)
+        return self.period(np.maximum(special.ndtri_exp(log_chance), -FURTHEST_U), rows)
+
+
+def is_intermittent(variable: Marginal) -> bool:
+    return isinstance(variable.period if isinstance(variable, Greatest) else variable, Intermittent)

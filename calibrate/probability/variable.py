@@ -16,7 +16,7 @@ from calibrate.probability.fractiles import mean_for_fractile
 from calibrate.probability.laws import BY_ENDS, OPTIONS, SHAPED, Law, modified
 
 _FITTED = ("mean", "std", "cov", "fractile", "nominal", "shape")
-_NUMBERS = (*_FITTED, "lower", "upper", "maximum_of")
+_NUMBERS = (*_FITTED, "lower", "upper", "maximum_of", "presence")
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,8 @@ class Variable:
     `distribution` is a name, or a frozen distribution of scipy.stats. A name needs `std` or `cov`,
     and `mean` or else the `fractile` at which `nominal` lies; `mean` and `std` are then filled in.
     These describe one period before truncation. `lower` and `upper` are in the variable's unit.
+    In a period it acts with the chance `presence`, and is otherwise zero. It is the greatest in
+    `maximum_of` periods, which may be a fraction.
     """
 
     distribution: Any
@@ -39,6 +41,7 @@ class Variable:
     lower: ArrayLike | None = None
     upper: ArrayLike | None = None
     maximum_of: ArrayLike | None = None
+    presence: ArrayLike | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.distribution, str):
@@ -141,12 +144,13 @@ class Variable:
         # One row serves them all where the variable is the same throughout.
         law = self._law(() if named and not self.batch_shape else shape)
         for key, rows, expected in law.faults():
-            if rows.any() and (named or key in ("upper", "maximum_of")):
+            if rows.any() and (named or key in ("upper", "maximum_of", "presence")):
                 name = self.distribution if named else "scipy"
                 raise InputError(Phrase("{name} variable: {fault}", name=name, fault=expected))
         if named:
             return law.marginal()
-        return modified(_of_scipy(self.distribution, shape), law.lower, law.upper, law.maximum_of)
+        whole = _of_scipy(self.distribution, shape)
+        return modified(whole, law.lower, law.upper, law.presence, law.maximum_of)
 
 
 def as_variable(name: str, given: Any) -> Variable:

@@ -30,8 +30,12 @@ _INSTRUCTIONS = (
         "absolute beside a mean, and otherwise multiples of the nominal value."
     ),
     Phrase(
-        "maximum_of makes the variable the greatest of that many, as for 50 years from one. The "
-        "rest of the row then describes one period."
+        "maximum_of makes the variable the greatest in that many periods: 50 for 50 years from "
+        "one, or 0.3 for 15 years from 50. The rest of the row then describes one period."
+    ),
+    Phrase(
+        "presence is the chance that the variable acts in a period, as 0.4 or 40%. Otherwise it is "
+        "zero. The rest of the row describes it when it acts."
     ),
     Phrase(
         "shape is ξ of a gev, the degrees of freedom of a student, the skewness of a lognormal3, "

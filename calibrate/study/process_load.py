@@ -14,6 +14,7 @@ from calibrate.loads.lifetime import LifetimeMaximum, Site
 from calibrate.loads.live.mixes import Mix
 from calibrate.loads.peaks import Peaks, Quantile
 from calibrate.phrases import Phrase
+from calibrate.probability.truncation import is_intermittent
 from calibrate.study.cache import Cache, fingerprint
 from calibrate.study.variables import Quantity, quantity
 
@@ -54,6 +55,12 @@ class Model:
 
         dead = quantity(effect("D"), values, variants, self.statistics)
         storms = quantity(Formula(" * ".join(WIND)), values, variants, self.statistics)
+        if any(map(is_intermittent, storms.function.marginals.values())):
+            raise InputError(
+                Phrase(
+                    'method = "process" has wind in every year: V_1 and C_wind take no presence.'
+                )
+            )
         self._warn_of_a_longer_period(variants)
         if self.mix is None:
             raise InputError()  # reported with [live_load]

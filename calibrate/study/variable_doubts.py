@@ -33,6 +33,7 @@ _PRINTED = (0.01, 0.005)  # how far rounding parts a bias from its mean: relativ
 _FRACTILE_GAP = 0.1  # in u: 5 % passes for 4 % to 6 %
 _UNREACHED = special.ndtr(-8.5)  # no method looks further into a tail
 _MOST_CUT = 0.5  # of a distribution: bounds that cut off more were hardly meant for it
+_OFTEN = 0.05  # a chance of being negative that no load of one sign has
 _UNSYMMETRIC = ("gumbel", "gumbel_min", "gev", "exponential", "lognormal3")
 
 
@@ -54,6 +55,8 @@ def doubts(
         yield from _of_deviation(row, bundled, law, nominal, stated)
     if row.varies and (row.lower, row.upper) != (None, None):
         yield from _of_bounds(row, law)
+    if row.varies and (row.maximum_of or 1) < 1:
+        yield from _of_a_shorter_period(row, law)
 
 
 def _of_location(
@@ -177,4 +180,17 @@ def _of_bounds(row: Statistic, law: Law) -> Iterator[Phrase]:
             "deviation are those before the cut.",
             name=row.key,
             share=100 * lost,
+        )
+
+
+def _of_a_shorter_period(row: Statistic, law: Law) -> Iterator[Phrase]:
+    zero = np.zeros(len(law.mean))
+    before, after = (special.ndtr(normal_value(x, zero)) for x in (law.whole(), law.marginal()))
+    if ((before < _OFTEN) & (after > _OFTEN)).any():
+        yield Phrase(
+            "in the shorter period, {name} is negative {share:.0f} % of the time. That is a sign "
+            "that part of its scatter, such as a model's, is the same in every period. Give that "
+            "part a variable of its own, or β will be too high.",
+            name=row.key,
+            share=100 * float(after.max()),
         )

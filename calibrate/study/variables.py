@@ -9,14 +9,14 @@ from calibrate.arrays import Array, shared_or_each
 from calibrate.errors import Faults, InputError
 from calibrate.inputs import limits
 from calibrate.inputs.settings import check_count
-from calibrate.inputs.statistic import Statistic
+from calibrate.inputs.statistic import MODIFIERS, Statistic
 from calibrate.inputs.statistics import Statistics, key_of
 from calibrate.members.base import Equation
 from calibrate.phrases import Phrase, joined
 from calibrate.probability.distributions import DISTRIBUTIONS, Marginal
 from calibrate.probability.fractiles import mean_for_fractile
 from calibrate.probability.functions import RandomFunction
-from calibrate.probability.laws import Law, moments
+from calibrate.probability.laws import OPTIONS, Law, moments
 from calibrate.study.cache import fingerprint
 from calibrate.study.variable_doubts import doubts
 
@@ -115,14 +115,15 @@ def _joined_law(
     numbers = {key: number for number, key in enumerate(rows)}
     row_of = np.array([numbers[key_of(row)] for row in found])[variant_of]
     names = np.array([row.distribution for row in rows.values()])
-    law = Law(names[row_of], *np.empty((6, len(nominal))))
+    law = Law(names[row_of], *np.empty((2 + len(OPTIONS), len(nominal))))
     for number, (key, row) in enumerate(rows.items()):
         own = row_of == number
         distinct, back = np.unique(nominal[own], return_inverse=True)
         part = law_of(row, distinct)
-        if row.values().keys() & {"fractile", "maximum_of", "lower", "upper"} and part.std.any():
+        if row.values().keys() & {"fractile", *MODIFIERS} and part.std.any():
             last = np.flatnonzero(part.std)[-1]
-            resulting = (float(distinct[last]), *moments(_marginal(row, part), last))
+            found_moments = moments(_marginal(row, part), last, jumps=bool(row.presence))
+            resulting = (float(distinct[last]), *found_moments)
             statistics.resulting.setdefault(key, resulting)
         for warning in doubts(row, statistics.baseline.get(key), part, distinct, stated):
             statistics.doubt(row, warning)
@@ -138,11 +139,13 @@ def law_of(row: Statistic, nominal: Array) -> Law:
         same if row.location == "mean" else nominal
     )
     lower, upper = np.where((nominal < 0) & (row.location != "mean"), ends[::-1], ends)
-    shape, count = np.array([[row.shape], [row.maximum_of]], float) * same
+    shape, count, presence = np.array([[row.shape], [row.maximum_of], [row.presence]], float) * same
     mean = row.bias * nominal if row.bias else same * (row.mean or 0)
     std = (row.std or 0) + (row.std_per_nominal or 0) * np.abs(nominal)
-    law = Law(np.full(len(nominal), row.distribution), mean, std, shape, lower, upper, count)
-    if row.location != "mean" and (row.location == "fractile" or (row.maximum_of or 1) > 1):
+    law = Law(
+        np.full(len(nominal), row.distribution), mean, std, shape, lower, upper, count, presence
+    )
+    if row.location != "mean" and (row.location == "fractile" or (row.maximum_of or 1) != 1):
         expected = Phrase("expected a positive one. Put the sign in the formula.")
         _require(row, nominal, nominal >= 0, expected)
     if row.location == "fractile":

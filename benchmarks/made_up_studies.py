@@ -6,6 +6,7 @@ Each is a folder's files, from a seed. Most use only what the first release had.
 import csv
 import io
 import random
+import re
 
 import openpyxl
 import tomlkit
@@ -69,20 +70,30 @@ LIMIT_STATES = (
     "1 - (D / z)**2 - w * {q} * 240 / (z * {a} * {b})",
     "min(z * {a} / 24, 1.1 * z * {b} / 10) - D - w * {q}",
 )
+# A step, a pole, two sides, a band, and two parts that must both fail.
+IRREGULAR = (
+    "z * {a} / 24 * where({b} < 8.6, 0.6, 1) - D - w * {q}",
+    "1 - w * {q} * 12 / (z * {a}) / (1 - 4.5 * D / (z * {b}))",
+    "z * {a} / 24 - abs(3 * w * {q} - 3 * w * D)",
+    "z * {a} / 24 - w * {q} / sqrt((1 - ({b} / 13.5)**2)**2 + 0.02)",
+    "max(z * {a} / 24, z * {b} / 10) - D - w * {q}",
+)
+REGULAR_SEEDS = 300  # the later ones have those
 TODAY = dict(gamma_D=1.4, gamma_L=1.4, gamma_W=1.4, psi_L=0.5, psi_W=0.6)
 MATERIALS = dict(gamma_c=1.4, gamma_s=1.15, gamma_a1=1.1, gamma_a2=1.35, gamma_D_fav=1.0)
 
 
 def study_files(seed):
     draw = random.Random(seed)
-    later = draw.random() < 0.35  # it may use what the second release added
+    irregular = seed >= REGULAR_SEEDS
+    later = irregular or draw.random() < 0.35  # it may use what the second release added
     study = {"format": 1, "statistics": [draw.choice(["costa2023", "santiago2020"])]}
     study |= {"target_beta": 3.2, "method": draw.choices(["form", "sorm", "exact"], [8, 1, 1])[0]}
     files = {}
-    if draw.random() < 0.25:
+    if not irregular and draw.random() < 0.25:
         today = _built_in(draw, study, later)
     else:
-        today = _own_family(draw, study, files, later)
+        today = _own_family(draw, study, files, later, irregular)
     searched = {"gamma_L": [1.0, 2.4]} if "gamma_L" in today else {}
     study |= {"factors": today | searched, "factor_sets": {"current": today}}
     return files | {"study.toml": tomlkit.dumps(study).encode()}
@@ -109,7 +120,7 @@ def _built_in(draw, study, later):
     return MATERIALS | _nbr_loads(draw, study)
 
 
-def _own_family(draw, study, files, later):
+def _own_family(draw, study, files, later, irregular):
     a, b, q = draw.sample(NAMES, 3)
     members = [{a: 24.0, b: 10.0}, {a: 30.0, b: 12.0}]
     family, today = {"weight": 1.0, "members": members}, dict(gamma_D=1.4, gamma_L=1.5)
@@ -118,11 +129,11 @@ def _own_family(draw, study, files, later):
         dict(name=b, distribution="normal", bias=draw.choice([0.95, 1.0]), cov=0.06),
     ]
     load = dict(name=q, distribution=draw.choice(["gumbel", "gamma"]), bias=0.9, cov=0.3)
-    if later and draw.random() < 0.5:
-        limit_state = draw.choice(LIMIT_STATES).format(a=a, b=b, q=q)
+    if irregular or (later and draw.random() < 0.5):
+        limit_state = draw.choice(IRREGULAR if irregular else LIMIT_STATES).format(a=a, b=b, q=q)
         family |= {"design": "gamma_m * (gamma_D + gamma_L * w)", "limit_state": limit_state}
         family["members"] = [
-            {k: v for k, v in m.items() if f" {k} " in limit_state} for m in members
+            {k: v for k, v in m.items() if re.search(rf"\b{k}\b", limit_state)} for m in members
         ]
         study["load_cases"] = {"w": [0.5, 2]}
         rows.append(load)

@@ -1,6 +1,6 @@
 """Do studies of format 1, and their run folders, give the numbers that both releases gave?
 
-    python -m benchmarks.stored_studies [--count 300] [--keep DIR]
+    python -m benchmarks.stored_studies [--count 340] [--keep DIR]
 
 It fails if a result has moved with no notice, or if what a release accepted is now refused.
 With --keep, the releases' answers are found once, and the studies stay there to be looked at.
@@ -76,7 +76,7 @@ def compare(work, count):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=300)
+    parser.add_argument("--count", type=int, default=340)
     parser.add_argument("--keep", type=Path)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:

@@ -1,32 +1,88 @@
 """Corrections that a study's settings, or an older run's points, show to have touched it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from calibrate.inputs.corrections import Correction, moved
+from calibrate.inputs.releases import Release
 from calibrate.inputs.settings import Settings
 from calibrate.inputs.source import Source
+from calibrate.inputs.statistics import Statistics
 from calibrate.loads import cases
+from calibrate.members.base import SIZE
 from calibrate.phrases import Name, Phrase
+from calibrate.study.dropped_floors import dropped_floor_mattered
 from calibrate.study.family import Family
+from calibrate.study.floors import floors
 from calibrate.study.layout import levels_of
+from calibrate.study.margin import Margin
 
+_RECASED = "{place}: the column {name} is read as {key}."  # as `read_members` warns
 _MOVED = 0.01  # in β: two solves by one method agree far better
 
 
-def notices(source: Source, settings: Settings, families: Sequence[Family]) -> list[Phrase]:
-    if not (source.ran_before and source.suits_first_release):
-        return []
-    touched = [Name(each.name) for each in families if _dead_alone_can_govern(each, settings)]
-    change = Phrase(
-        "{families}: gamma_D_alone is the least design load of every load case. The first release "
-        "applied it only where there is no live load or wind, so that a little of either lowered "
-        "the design load.",
-        families=touched,
+def notices(
+    source: Source, settings: Settings, families: Sequence[Family], statistics: Statistics
+) -> list[Phrase]:
+    found = []
+    for touches, change in _corrections(source, settings, statistics) if source.ran_before else ():
+        if touched := [Name(family.name) for family in families if touches(family)]:
+            found.append(moved(Phrase("In {families}, {change}", families=touched, change=change)))
+    return found
+
+
+def _corrections(
+    source: Source, settings: Settings, statistics: Statistics
+) -> Iterator[tuple[Callable[[Family], bool], Phrase]]:
+    """For each: whether it can touch a family, and what has changed."""
+    first = source.suits_first_release
+    if first:
+        yield (
+            lambda family: _dead_alone_can_govern(family, settings),
+            Phrase(
+                "gamma_D_alone is the least design load of every load case. The first release "
+                "applied it only where there is no live load or wind, so that a little of either "
+                "lowered the design load."
+            ),
+        )
+    yield (
+        lambda family: dropped_floor_mattered(family) or (first and _rests_on_a_floor(family)),
+        Phrase(
+            "max(..., number) in a load is now solved as it was typed. Before, the number could "
+            "be dropped, or could hide the failure from FORM. If it is there only to keep an "
+            "uplift positive, remove it."
+        ),
     )
-    return [moved(change)] if touched else []
+    names = {name for name, _ in statistics.rows}
+    if source.stored_by is not Release.FIRST and SIZE.upper() in names:
+        yield (
+            lambda family: SIZE in family.with_statistics,
+            Phrase("the variable z has its statistics. The second release took it for a constant."),
+        )
+    recased = {each.values["key"] for each in statistics.warnings if each.template == _RECASED}
+    yield (
+        lambda family: bool(recased & family.with_statistics & {*family.members.each[0].values}),
+        Phrase(
+            "the sheet of members gives {names}, from a header in the other letter case. That "
+            "column was skipped before, which left a nominal value of 1.",
+            names=sorted(recased),
+        ),
+    )
+
+
+def _rests_on_a_floor(family: Family) -> bool:
+    """Whether a load is flat at the medians, where the first release began its search."""
+    for each in family.functions:
+        if isinstance(margin := each.function, Margin):
+            medians = each.arguments(
+                np.zeros((len(each.marginals), each.size)), np.arange(each.size)
+            )
+            load = margin.load
+            if any((load.part(f.inner)(medians) < f.least).any() for f in floors(load)):
+                return True
+    return False
 
 
 def _dead_alone_can_govern(family: Family, settings: Settings) -> bool:

@@ -115,7 +115,7 @@ def build_study(source: Source, cache: Cache, adjust: Adjustment | None = None) 
             _check_use_of_factors(settings, families, statistics.warnings)
     faults.raise_if_any()
     warnings = (
-        *corrections.notices(source, settings, families),
+        *corrections.notices(source, settings, families, statistics),
         *of_goal,
         *settings.goal_warnings(),
         *statistics.warnings,

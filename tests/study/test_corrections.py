@@ -1,0 +1,48 @@
+"""A study of format 1 is told of each correction that can touch it, and of no other."""
+
+from pathlib import Path
+
+import pytest
+from small_studies import in_a_folder, study_of  # noqa: F401
+
+from calibrate.inputs.corrections import Correction
+
+PLAIN = {"resistance": "R", "design_resistance": "1", "design_load": "k", "weight": 1}
+PLAIN |= {"members": [{}], "combinations": {"c": "Q"}}
+NEWER = {"safeguard": "none"}  # which the first release did not know
+
+
+def told(family, rows="", **settings):
+    study = study_of(PLAIN | family, rows, **settings)
+    assert not any(isinstance(w, Correction) for w in study.with_changes({"format": 2}).warnings)
+    return [each for each in study.warnings if isinstance(each, Correction)]
+
+
+@pytest.mark.parametrize(
+    ("load", "settings", "count"),
+    [
+        ("Q", {}, 0),
+        ("max(Q - M, 0.001)", {}, 1),  # flat at the medians
+        ("max(Q - M, 0.001)", NEWER, 0),  # the second release dropped it, and no failure with it
+        ("max(3 * Q - M, 0.001)", {}, 0),
+        ("max(Q - M, 0) * max(M - 1.2, 0)", NEWER, 1),
+    ],
+)
+def test_a_floor(load, settings, count):
+    found = told({"combinations": {"c": load}}, **settings)
+    assert ["max(..., number)" in each for each in found] == [True] * count
+
+
+def test_a_variable_named_z_that_the_second_release_took_for_the_bundled_modulus():
+    family = {"resistance": "R * z", "design_resistance": "z", "members": [{"z": 2}]}
+    assert not told(family, "z,normal,1,0.1")
+    (notice,) = told(family, "z,normal,1,0.1", statistics=["costa2023", "s.csv"])
+    assert "In f, the variable z has its statistics" in notice
+
+
+def test_a_header_in_the_other_case():
+    family = {"resistance": "R * b", "design_resistance": "b", "members": "members.csv"}
+    for header, count in (("b", 0), ("B", 1)):
+        Path("members.csv").write_text(f"name,{header}\none,20\ntwo,30\n")
+        found = told(family, "b,normal,1,0.05")
+        assert ["the sheet of members gives b" in each for each in found] == [True] * count

@@ -405,3 +405,10 @@ def test_many_points_are_handled_as_arrays():
     whole = stats.weibull_min(shape, scale=1 / stats.weibull_min.ppf(0.05, shape))
     median = found.function.marginals["R"](np.zeros(10_000), np.arange(10_000))
     assert median == pytest.approx(nominal * whole.isf(whole.sf(0.5) / 2))
+
+
+def test_a_large_cov_typed_as_std_per_nominal_beside_a_mean_leads_the_warnings(study):
+    found = study(load="S lognormal mean=0.05 std_per_nominal=1.5")
+    (alarm,) = calibrate.evaluate(found).alarms
+    assert "a c.o.v. of 30. For a c.o.v. of 1.5, give 0.075 as std" in alarm
+    assert not study(load="S lognormal mean=0.05 std=0.075").warnings

@@ -69,8 +69,11 @@ def read_sheet(source: Source, name: str) -> Reading:
         notices = [(_only_the_first(name, content), [*first.rows]), *_unread(first)]
         return Reading(first, dict(notices))
     # No release accepted it, so the newest headers take nothing away.
-    newest = _if_faultless(name, content, Statistic)
-    return Reading(newest or table_of(name, content, _AsSecondRelease))
+    try:
+        newest = _if_faultless(name, content, Statistic)
+        return Reading(newest or table_of(name, content, _AsSecondRelease))
+    except InputError:
+        return Reading(table_of(name, content))
 
 
 def _unread(table: Table[Statistic]) -> Iterator[tuple[Phrase, list[str]]]:

@@ -13,7 +13,7 @@ from calibrate.inputs.statistic_changes import changed, target_of
 from calibrate.inputs.statistic_doubts import doubts_alone, doubts_in_place_of
 from calibrate.inputs.statistic_sheets import Reading, read_sheet, table_of
 from calibrate.inputs.tables import fold
-from calibrate.phrases import Phrase, joined
+from calibrate.phrases import Phrase, Urgent, joined, urgent
 
 _LIVE_LOAD = "[live_load]"
 # Only for a hint. To read G as D would misread a study that has a G of its own.
@@ -94,7 +94,8 @@ class Statistics:
         """Warn once of each kind for a row, however many families use it."""
         if (kind := (key_of(row), warning.template)) not in self._doubted:
             self._doubted.add(kind)
-            self.warnings.append(joined(": ", [self.origins[key_of(row)], warning]))
+            placed = joined(": ", [self.origins[key_of(row)], warning])
+            self.warnings.append(urgent(placed) if isinstance(warning, Urgent) else placed)
 
     def lay_over(self, row: Statistic, origin: str, users: bool = False) -> None:
         """Put a row in place. An edit of the user's that it hides gets a warning."""

@@ -196,7 +196,7 @@ def truncated(variable: Marginal, lower: Array, upper: Array) -> Truncated:
 def modified(
     variable: Marginal, lower: Array, upper: Array, presence: Array, count: Array
 ) -> Marginal:
-    """Truncated, at times absent, and then the greatest of `count`, in the rows where these are not NaN."""
+    """Truncated, at times absent, and then the greatest of `count`, where these are not NaN."""
     if not np.isnan([lower, upper]).all():
         variable = cut = truncated(variable, lower, upper)
         if (cut.kept < _LEAST_KEPT).any():

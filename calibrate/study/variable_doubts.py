@@ -9,7 +9,7 @@ from calibrate.arrays import Array
 from calibrate.inputs.statistic import SCATTERS, Statistic
 from calibrate.inputs.statistic_doubts import FAR_OFF
 from calibrate.inputs.tables import fold
-from calibrate.phrases import Name, Phrase
+from calibrate.phrases import Name, Phrase, urgent
 from calibrate.probability.laws import Law, truncated
 from calibrate.probability.truncation import normal_value
 
@@ -34,6 +34,7 @@ _FRACTILE_GAP = 0.1  # in u: 5 % passes for 4 % to 6 %
 _UNREACHED = special.ndtr(-8.5)  # no method looks further into a tail
 _MOST_CUT = 0.5  # of a distribution: bounds that cut off more were hardly meant for it
 _OFTEN = 0.05  # a chance of being negative that no load of one sign has
+_NEAR_ONE = 0.02  # with such a mean, std_per_nominal is as good as a c.o.v.
 _UNSYMMETRIC = ("gumbel", "gumbel_min", "gev", "exponential", "lognormal3")
 
 
@@ -130,6 +131,18 @@ def _of_deviation(
     size = np.abs(law.mean if row.location == "mean" or not stated else nominal)
     length = fold(row.unit) in _LENGTHS
     widest = _WIDEST_OF.get(row.name, _WIDEST_LENGTH) if length else _WIDEST
+    if row.std_per_nominal and row.location == "mean" and row.mean and not stated:
+        for std in law.std[np.abs(size - 1) > _NEAR_ONE][:1]:
+            warning = Phrase(
+                "{name} has no nominal value, so its std_per_nominal is multiplied by 1, and not "
+                "by its mean. That makes a c.o.v. of {cov:.3g}. For a c.o.v. of {typed}, give "
+                "{wanted:.4g} as std instead.",
+                name=row.key,
+                cov=float(std / abs(row.mean)),
+                typed=row.std_per_nominal,
+                wanted=row.std_per_nominal * abs(row.mean),
+            )
+            yield urgent(warning)
     if row.std and (row.location != "mean" or (length and row.name in _WIDEST_OF)):
         wrong = (law.std > widest * size) | (law.std < _NARROWEST * size)
         for index in np.flatnonzero(wrong)[:1]:

@@ -1,4 +1,8 @@
-"""Rewrites the tables of docs/fit.md: python -m benchmarks.fit [punching] [nearness] [speed]"""
+"""Rewrites the tables of docs/fit.md: python -m benchmarks.fit [example] [nearness] [speed]
+
+`example` also writes the made-up sheet of examples/punching, and its picture. The table of real
+tests needs Siburg's, with that sheet's columns: python -m benchmarks.fit punching=PATH
+"""
 
 import re
 import shlex
@@ -14,24 +18,51 @@ import calibrate
 from benchmarks.pages import DOCS, fill, table
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "punching"
-TESTS = EXAMPLE / "punching-tests.csv"
+TESTS = EXAMPLE / "made-up-slabs.csv"
 RULE = shlex.split(re.search("calibrate fit .*", (EXAMPLE / "README.md").read_text("utf-8"))[0])[-1]
+ORDINARY = "20 <= f_c_MPa <= 90"
 Z = np.linspace(-8, 8, 161)
 OTHERS = (0.1, 0.2, 0.3)
 GOAL = 10  # seconds, for 10,000 rows
 
 
-def punching():
+def made_up_slabs(count=180):
+    """Nobody tested them. Each is the rule's, times a size effect and a lognormal scatter."""
+    rng = np.random.default_rng(2024)
+    d = np.sort(rng.lognormal(np.log(130), 0.5, count).clip(50, 400)).round()
+    shape = rng.choice(["round", "square", "rectangular"], count, p=[0.4, 0.45, 0.15])
+    c1 = (d * rng.uniform(1, 2.2, count)).round(-1)
+    c2 = np.where(shape == "rectangular", 1.5 * c1, c1)
+    rho, f_c = rng.uniform(0.5, 2, count).round(2), rng.uniform(15, 70, count).round(1)
+    perimeter = np.where(shape == "round", np.pi * c1, 2 * (c1 + c2)) + 4 * np.pi * d
+    stress = 0.182 * np.minimum(1 + np.sqrt(200 / d), 2) * np.cbrt(rho * f_c)
+    error = 1.2 * (d / 100) ** -0.2 * rng.lognormal(0, 0.12, count)
+    columns = {"series": "made up", "specimen": [f"S{at + 1}" for at in range(count)]}
+    columns |= {"column": shape, "c1_mm": c1, "c2_mm": np.where(shape == "rectangular", c2, np.nan)}
+    columns |= {"d_mm": d, "rho_percent": rho, "f_c_MPa": f_c}
+    return pd.DataFrame(columns | {"V_test_kN": (error * stress * perimeter * d / 1000).round(1)})
+
+
+def example():
+    made_up_slabs().to_csv(TESTS, index=False, float_format="%g", lineterminator="\n")
+    whole = calibrate.fit(TESTS, tested="V_test_kN", predicted=RULE, against="d_mm")
+    whole.figures()["trends"].savefig(DOCS / "images" / "fit-depth.png", dpi=100)
+    return by_depth(TESTS, ["", *(f"d_mm >= {depth} and {ORDINARY}" for depth in (100, 200))])
+
+
+def punching(path):
+    depths = ("d_mm < 100", "100 <= d_mm < 200", "d_mm >= 200")
+    return by_depth(path, ["", *(f"{depth} and {ORDINARY}" for depth in depths)])
+
+
+def by_depth(tests, conditions):
     rows = []
-    for depth in (0, 100, 200):
-        where = f"d_mm >= {depth} and 20 <= f_c_MPa <= 90" if depth else ""
-        found = calibrate.fit(TESTS, tested="V_test_kN", predicted=RULE, where=where).summary
+    for where in conditions:
+        found = calibrate.fit(tests, tested="V_test_kN", predicted=RULE, where=where).summary
         low, high = found["bias_interval"]
         rows.append([f"`{where}`" if where else "all", found["n"]])
         rows[-1] += [f"{found['bias']:.3f} ({low:.2f} to {high:.2f})", found["cov"]]
         rows[-1] += [found["distribution"], found["predictive_cov"], found["annex_d"]["b"]]
-    whole = calibrate.fit(TESTS, tested="V_test_kN", predicted=RULE, against="d_mm")
-    whole.figures()["trends"].savefig(DOCS / "images" / "fit-depth.png", dpi=100)
     header = ["tests", "n", "bias", "c.o.v.", "distribution", "c.o.v. for a study", "Annex D's b"]
     return table(header, rows, digits=3)
 
@@ -119,7 +150,7 @@ def speed():
     with tempfile.TemporaryDirectory() as folder:
         write_large_sheets(Path(folder))
         for label, file, more in (
-            ("the 336 tests", TESTS, []),
+            ("the 180 made-up slabs", TESTS, []),
             ("10,000 rows, CSV", Path(folder, "tests.csv"), []),
             ("10,000 rows, xlsx", Path(folder, "tests.xlsx"), []),
             ("10,000 rows, xlsx, in 3 groups", Path(folder, "tests.xlsx"), ["--by", "column"]),
@@ -132,5 +163,6 @@ def speed():
 
 
 if __name__ == "__main__":
-    tables = {each.__name__: each for each in (punching, nearness, speed)}
-    fill("fit.md", {name: tables[name]() for name in sys.argv[1:] or tables})
+    tables = {each.__name__: each for each in (example, nearness, speed, punching)}
+    asked = [each.split("=", 1) for each in sys.argv[1:] or ("example", "nearness", "speed")]
+    fill("fit.md", {name: tables[name](*path) for name, *path in asked})

@@ -39,31 +39,28 @@ def rows_of(path):
         return list(csv.DictReader(file))
 
 
-@pytest.mark.parametrize(
-    ("where", "expected"),
-    [
-        ("", (336, 1.15, 0.18)),
-        ("d_mm >= 100 and 20 <= f_c_MPa <= 90", (168, 1.07, 0.15)),
-        ("d_mm >= 200 and 20 <= f_c_MPa <= 90", (34, 0.99, 0.13)),
-    ],
-)
-def test_the_punching_tests(where, expected):
-    """The figures are from a separate calculation of clause 19.5.3 in pandas."""
-    tests = PUNCHING / "punching-tests.csv"
-    found = calibrate.fit(tests, tested="V_test_kN", predicted=RULE, where=where)
-    assert (found.n, found.bias, found.cov) == pytest.approx(expected, abs=0.005)
-    assert len(found.summary["left_out"]) == 336 - found.n
-    assert any("Weibull distribution is close" in w for w in found.warnings) == (found.n == 34)
+def test_the_made_up_slabs_give_back_the_error_that_made_them():
+    """By the example's README it is 1.2·(d/100)^−0.2, with a lognormal scatter of 0.12."""
+    rule = f"({RULE}) * 1.2 * (d_mm / 100)**-0.2"
+    found = calibrate.fit(ROOT / COMMAND[1], tested="V_test_kN", predicted=rule, against="d_mm")
+    assert (found.n, found.bias, found.cov) == pytest.approx((180, 1.007, 0.12), abs=0.02)
+    assert (found.distribution, found.warnings) == ("lognormal", ())
+
+
+def test_a_close_choice_of_distribution_is_told():
+    values = [*evenly(stats.norm(1.02, 0.09), 29), 0.72, 0.735, 0.75, 0.765, 0.78]
+    found = calibrate.fit({"x": values}, values="x", tail="low")
+    assert any("Weibull distribution is close" in warning for warning in found.warnings)
 
 
 def test_the_examples_command_shows_the_bias_falling_with_depth(cli, tmp_path):
     outcome = cli("fit", ROOT / COMMAND[1], *COMMAND[2:], "--json", "--lang", "pt-BR", "--out", "r")
     biases = [each["bias"] for each in outcome.json["trends"]["d_mm"]["slices"]]
     assert biases == sorted(biases, reverse=True)
-    assert "Há tendência com d_mm: a média cai de 1,34" in outcome.err
+    assert "Há tendência com d_mm: a média cai de 1,3" in outcome.err
     assert (tmp_path / "r/report.html").read_text("utf-8").count("<figure") == 2
     book = openpyxl.load_workbook(tmp_path / "r/report.xlsx")
-    assert book["Linhas usadas"].max_row == 337
+    assert book["Linhas usadas"].max_row == 181
     assert [len(book[name]._charts) for name in ("Resumo", "Tendências")] == [4, 1]
 
 

@@ -207,6 +207,11 @@ def _limits(analysis: WindAnalysis) -> Iterator[Block]:
         "Mixed storms. Thunderstorms, fronts and cyclones are fitted as one Gumbel distribution. "
         "Where a rare kind gives the strongest gusts, the true tail is heavier."
     )
+    yield Phrase(
+        "The rows' tail. W_1 and W_50 are Gumbel distributions with the load's mean and c.o.v. The "
+        "load is a squared speed, and its own tail is longer: by about 6 % at a chance of 0.001, "
+        'for usual scatters. With method = "process" that approximation is not made.'
+    )
     bias, cov = coefficient()
     yield Phrase(
         "From speed to load. The load is C·V², and an anemometer says nothing of C. It is taken "

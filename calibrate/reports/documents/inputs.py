@@ -114,7 +114,8 @@ def equations_table(study: Study) -> Table:
             "design_load" if isinstance(family, SeparableFamily) else "design"
         )
         combinations = [(Name(name), text) for name, text in family.combinations.items()]
-        for row in [(design, family.design_equations[-1].text), *combinations]:
+        steps = [(name, step.text) for name, step in family.steps.items()]
+        for row in [*steps, (design, family.design_equations[-1].text), *combinations]:
             users.setdefault(row, []).append(Name(family.name))
     rows = [
         [

@@ -54,7 +54,7 @@ def _symbol(neighbours: list[str], language: str) -> str:
         return "; " if language == PORTUGUESE else ", "
     if token[0] in "0123456789." and language == PORTUGUESE:
         return token.replace(".", ",")
-    return {"phi": "φ", "pi": "π"}.get(token) or _OPERATORS.get(token, token)
+    return _OPERATORS.get(token) or {"phi": "φ", "pi": "π"}.get(token, token)
 
 
 def _word(kind: str, typed: str) -> Text:
@@ -63,6 +63,11 @@ def _word(kind: str, typed: str) -> Text:
     if key not in catalogue(PORTUGUESE)["names"]:
         return Name(typed)
     return Bilingual(catalogue(ENGLISH)["names"].get(key, typed.replace("_", " ")), Name(key))
+
+
+def variant_in_words(variant: str) -> Text:
+    """Of a statistic: a family, a material or a kind of load."""
+    return _word("value", variant)
 
 
 def setting_in_words(key: str) -> Phrase:

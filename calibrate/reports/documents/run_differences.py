@@ -138,7 +138,12 @@ def _edits(one: StoredRun, other: StoredRun) -> Iterator[Phrase]:
 
 def _settings(one: StoredRun, other: StoredRun) -> Iterator[Phrase]:
     unshared = tuple(f"families.{name}." for name in {*_families(one)} ^ {*_families(other)})
-    for key in _differing(one, other):
+
+    def reach(key: str) -> tuple[bool, int]:
+        """Changed values first, and those of the whole study before a family's."""
+        return key not in one.inputs or key not in other.inputs, key.count(".")
+
+    for key in sorted(_differing(one, other), key=reach):
         if key in _INCIDENTAL or key.startswith((_STATISTIC, *unshared)):
             continue
         ends = [

@@ -9,6 +9,7 @@ from calibrate.inputs.statistic import LOCATIONS, NEWER, VALUES, Statistic
 from calibrate.inputs.statistics import Statistics, key_of
 from calibrate.phrases import PORTUGUESE, Bilingual, Name, Phrase, Text, catalogue, joined
 from calibrate.reports.document import Block, Column, Table
+from calibrate.reports.documents.notation import variant_in_words
 from calibrate.study.study import Study
 
 # A sheet's columns as a sentence names them.
@@ -26,7 +27,7 @@ _COLUMNS_IN_WORDS = {
 def _bundled_texts() -> dict[str, Name]:
     """The bundled descriptions and sources in either language, as a workbook may hold them."""
     names = catalogue(PORTUGUESE)["names"]
-    names = {key: text for key, text in names.items() if re.match(r"[A-Z]|\w+ ", key)}
+    names = {key: text for key, text in names.items() if re.match(r"[A-Z]|\w+ |illustrative", key)}
     return {each: Name(key) for key, text in names.items() for each in (text, key)}
 
 
@@ -62,7 +63,7 @@ def statistics_table(
     cells = [
         [
             row.name,
-            Bilingual(row.variant, Name(row.variant)),
+            Bilingual(row.variant, variant_in_words(row.variant)),
             *(_cell(row, key) if key in row.values() else None for key in shown),
             *(statistics.origins[key_of(row)] if k == "origin" else _cell(row, k) for k in keys),
         ]
@@ -99,7 +100,7 @@ def resulting_moments(statistics: Statistics) -> list[Block]:
 def statistic_label(key: str, description: str) -> Text:
     """Such as "Yield strength (f_y, A36)", for the key f_y.A36."""
     name, _, variant = key.partition(".")
-    label: Text = Phrase("{parts}", parts=[name, Name(variant)]) if variant else name
+    label: Text = Phrase("{parts}", parts=[name, variant_in_words(variant)]) if variant else name
     if description:
         return Phrase("{what} ({whose})", what=bundled_text(description), whose=label)
     return label

@@ -1,4 +1,4 @@
-"""A missing translation fails here. Phrases are in test_project.py, and the help in test_help.py."""
+"""A missing translation fails here; that of a phrase in test_project, of the help in test_help."""
 
 import csv
 import html
@@ -77,10 +77,11 @@ ENGLISH = re.compile(
 
 
 def test_no_english_is_left_in_a_report_or_a_comparison(cli, tmp_path):
-    families = "{rc_punching={weight=1}, steel_uplift={weight=1}, bolted_connection={weight=1}}"
+    families = "{rc_slab_bending={weight=1}, steel_uplift={weight=1}, bolted_connection={weight=1}}"
     small = [f"--set=families={families}", "--no-figures", "--lang=pt"]
+    small += ["--set=materials={}", "--set=load_ratios={live=[0, 1], wind=[1], combine='uniform'}"]
     assert cli("evaluate", "nbr8681-2025", *small, "--out=a").status == 0
-    other = ["--set=families.rc_punching.legal_only=true", "--set=statistics.W_50.cov=0.4"]
+    other = ["--set=families.rc_slab_bending.legal_only=true", "--set=statistics.W_50.cov=0.4"]
     assert cli("evaluate", "nbr8681-2025", *small, *other, "--out=b").status == 0
     assert cli("compare", "a", "b", "--out=c", "--no-figures", "--lang=pt").status == 0
     texts = set()

@@ -6,6 +6,7 @@ import pytest
 from conftest import one_point_study
 
 import calibrate
+from calibrate.phrases import say
 from calibrate.reports.document import Caution, Figure, Table
 from calibrate.reports.documents.comparison import comparison
 from calibrate.reports.run_folder import data_files, read_run
@@ -96,3 +97,10 @@ def test_an_edited_sheet_of_members_is_a_difference(stored, tmp_path):
         family = {"families.bar.members": "m.csv", "families.bar.resistance": "k * R"}
         runs.append(stored(name, family))
     assert opening(*runs)[1] == "• The file of members m.csv is not the same"
+
+
+def test_a_runs_doubt_about_its_numbers_is_repeated(stored):
+    warnings = [{"urgent": True, "en": "β is unsure.", "pt-BR": "β é incerto."}, {"en": "A slip."}]
+    lines = opening(stored("a"), replace(stored("b"), warnings=warnings))
+    assert say(lines[1], "pt-BR") == "Atenção: b: β é incerto."
+    assert "A slip." not in " ".join(lines)

@@ -10,7 +10,7 @@ from calibrate.errors import InputError, suggest
 from calibrate.inputs.goal import CURRENT
 from calibrate.phrases import Name, Phrase, Text, joined
 from calibrate.reports.document import Block, Column, Document, Figure, Lines, Section, Table
-from calibrate.reports.documents.comparison_verdict import effects, verdicts
+from calibrate.reports.documents.comparison_verdict import doubts, effects, verdicts
 from calibrate.reports.documents.envelopes import (
     BAND_NOTE,
     Curve,
@@ -48,6 +48,7 @@ def comparison(runs: Sequence[StoredRun], drawn: Sequence[str]) -> Document:
     listed = [(each, name) for each in every for name in each.sets]
     summary = [
         *differences_in_words(runs, labels),
+        *doubts(every),
         *notes,
         *effects(every),
         *verdicts([(each, name) for each, name in shown if name != CURRENT]),

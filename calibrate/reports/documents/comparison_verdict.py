@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from calibrate.calibration.judge import Safety, Verdict
 from calibrate.calibration.safety import less_safe
 from calibrate.inputs.goal import CURRENT
-from calibrate.phrases import Name, Phrase, joined
+from calibrate.phrases import ENGLISH, PORTUGUESE, Bilingual, Name, Phrase, joined
 from calibrate.reports.document import Block, Caution
 from calibrate.reports.documents.envelopes import factor_table
 from calibrate.reports.documents.run import caution
@@ -13,6 +13,14 @@ from calibrate.reports.documents.shared_points import Compared
 
 _SAME_RISK = 1.01  # two runs within this ratio are taken to agree on today's risk
 _PRINTED = 0.005  # a smaller change in a β or a factor would print as none
+
+
+def doubts(every: Sequence[Compared]) -> Iterator[Block]:
+    """A run's warnings about its own numbers hold for the comparison too."""
+    for each in every:
+        for warning in (own for own in each.run.warnings if own.get("urgent")):
+            said = Bilingual(warning[ENGLISH], str(warning.get(PORTUGUESE, warning[ENGLISH])))
+            yield caution(joined(": ", [each.label, said]))
 
 
 def effects(every: Sequence[Compared]) -> Iterator[Block]:

@@ -67,7 +67,8 @@ def _word(kind: str, typed: str) -> Text:
 
 def variant_in_words(variant: str) -> Text:
     """Of a statistic: a family, a material or a kind of load."""
-    return _word("value", variant)
+    key = f"variant.{variant}"
+    return Name(key if key in catalogue(PORTUGUESE)["names"] else variant)
 
 
 def setting_in_words(key: str) -> Phrase:

@@ -281,7 +281,7 @@ def test_a_trend_is_told_only_where_there_is_one_that_the_groups_leave():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ("--values tested --where tested>120", "found 3; expected at least 4"),
+        ("--values tested --where tested>140", "found 2; expected at least 3"),
         ("--values tested --where tested>999", "where it does not meet the condition: 5"),
         ("--tested tested --predicted tested", "no scatter"),
         ("--tested tested", "Expected --tested with --predicted"),

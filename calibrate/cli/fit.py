@@ -27,7 +27,9 @@ def text_option(metavar: str, text: str) -> Any:
 
 def fit(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A spreadsheet, one test a row.")],
-    tested: Annotated[str, text_option("COLUMN", "The capacity in each test.")] = "",
+    tested: Annotated[
+        str, text_option("COLUMN", "The capacity in each test; >2400 if it was stopped.")
+    ] = "",
     predicted: Annotated[
         str, text_option("COLUMN_OR_FORMULA", "The model's, with no factor.")
     ] = "",
@@ -43,8 +45,11 @@ def fit(
     sheet: Annotated[str, text_option("NAME", "The sheet, if several have the columns.")] = "",
     tail: Annotated[str, text_option("low|high|both", "Which values cause failure.")] = "",
     distribution: Annotated[
-        str, text_option("NAME", "lognormal, normal, gamma, weibull, gumbel or frechet.")
+        str, text_option("NAME", "lognormal, normal, gamma, weibull, gumbel, frechet or gev.")
     ] = "",
+    known_cov: Annotated[
+        float | None, text_option("V", "The c.o.v., if earlier tests have established it.")
+    ] = None,
     maximum_of: Annotated[
         int, text_option("N", "The study needs the greatest of N, as 50 from yearly maxima.")
     ] = 1,
@@ -93,6 +98,7 @@ def fit(
         target_beta=target_beta,
         uncertainty=not no_uncertainty,
         drop_outliers=drop_outliers,
+        known_cov=known_cov,
     )
     rows = found.statistics_file(str(write_statistics), lang.value) if write_statistics else b""
     output.deliver(found.document(), found.summary, name=fit_result.SUMMARY_FILE)

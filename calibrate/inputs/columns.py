@@ -35,6 +35,7 @@ from calibrate.inputs.sheets.layout import SPELLINGS, lay_out
 from calibrate.phrases import Phrase, joined
 
 _NINES = re.compile(r"-?9{3,}(\.9+)?|-99\.9+")
+_BOUND = re.compile(r"(>=?|≥)\s*")
 _FAR = 10  # times the greatest of the other values
 
 
@@ -66,6 +67,17 @@ class Column:
         return [row[self._index] for row in self._rows]
 
     @cached_property
+    def _unbounded(self) -> list[Cell]:
+        """With 2400 in place of ">2400"."""
+        found = (_BOUND.match(cell) if isinstance(cell, str) else None for cell in self._cells)
+        return [f.string[f.end() :] if f else c for c, f in zip(self._cells, found, strict=True)]
+
+    @property
+    def bounds(self) -> Array:
+        """The 2400 of each ">2400", and NaN elsewhere. Such cells are among the `faults` too."""
+        return self._parsed[2]
+
+    @cached_property
     def texts(self) -> list[str]:
         return [repr(cell) if isinstance(cell, _Float) else as_text(cell) for cell in self._cells]
 
@@ -76,7 +88,7 @@ class Column:
 
     @cached_property
     def is_numeric(self) -> bool:
-        filled = [cell for cell in self._cells if not is_blank(cell)]
+        filled = [cell for cell in self._unbounded if not is_blank(cell)]
         return 2 * sum(map(is_number, filled)) > len(filled)
 
     @property
@@ -113,22 +125,31 @@ class Column:
         return nines & far
 
     @cached_property
-    def _parsed(self) -> tuple[Array, dict[int, Phrase]]:
+    def _parsed(self) -> tuple[Array, dict[int, Phrase], Array]:
         numbers, faults = np.full(len(self._rows), np.nan), {}
-        own = decimal_marks(self._cells)
-        marks = own or (self._marks() if any(map(may_be_thousands, self._cells)) else set())
+        bounds, cells = numbers.copy(), self._unbounded
+        own = decimal_marks(cells)
+        marks = own or (self._marks() if any(map(may_be_thousands, cells)) else set())
         # Among 965 and 410, 1.250 is hardly one and a quarter.
         hundreds = any(
             re.fullmatch(r"\d{3,}([.,]\d+)?" if own else r"\d{3,}", t) for t in self.texts
         )
-        for row, cell in enumerate(self._cells):
+        for row, cell in enumerate(cells):
             try:
                 if hundreds and may_be_thousands(cell):
                     cell = _among_hundreds(str(cell), marks, has_decimals=bool(own))
                 numbers[row] = np.nan if is_blank(cell) else number_in(cell, marks)
+                if cells[row] is not self._cells[row]:
+                    bounds[row], numbers[row] = numbers[row], np.nan
+                    found = repr(self._cells[row])
+                    raise InputError(
+                        Phrase(
+                            "found {found}, which is only a bound; expected a number.", found=found
+                        )
+                    )
             except InputError as error:
                 faults[row] = notices.about(self.place(row), self.header, error.faults[0])
-        return numbers, faults
+        return numbers, faults, bounds
 
     @cached_property
     def warnings(self) -> list[Phrase]:

@@ -79,7 +79,5 @@ def decode(name: str, content: bytes) -> str:
 
 def _windows(content: bytes) -> str:
     """Windows-1252, with any accented and Greek letters that another editor wrote in UTF-8."""
-    parts = re.split(
-        rb"(\xc3[\x80-\xbf]|[\xce\xcf][\x80-\xbf])", content.removeprefix(codecs.BOM_UTF8)
-    )
+    parts = re.split(rb"([\xc3\xce\xcf][\x80-\xbf])", content.removeprefix(codecs.BOM_UTF8))
     return "".join(part.decode("utf-8" if i % 2 else "cp1252") for i, part in enumerate(parts))

@@ -7,6 +7,7 @@ import csv
 import io
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
@@ -117,43 +118,50 @@ def _rows(name: str, content: bytes) -> Rows:
 
 
 def _years(name: str, rows: Rows, keys: list[str], gust: int) -> dict[int, Days]:
-    date = next(at for at, key in enumerate(keys) if re.fullmatch(_DATE, key))
-    hour = next((at for at, key in enumerate(keys) if key.startswith("hora")), None)
-    width = max(at for at, key in enumerate(keys) if key) + 1
-    speeds: dict[str, float] = {}  # the few distinct texts are each parsed once
-    greatest: dict[str, float] = {}
-    hours: dict[str, set[str]] = {}
-    firsts: dict[str, int] = {}
-    for number, cells in rows:
-        if any(map(str.strip, cells[width:])):
-            raise _fault(name, number, Phrase("the row has more cells than the header."))
-        if len(cells) <= max(date, gust, hour or 0):
-            continue  # empty, or cut short by the end of a download
-        day, text = cells[date].strip(), cells[gust]
-        if text not in speeds:
-            if fold(text) == keys[gust]:
-                raise _fault(name, number, Phrase("another table starts. Give each its own file."))
-            speeds[text] = _speed(name, number, text)
-        firsts.setdefault(day, number)
-        if (speed := speeds[text]) >= 0:
-            hours.setdefault(day, set()).add("" if hour is None else cells[hour])
-            greatest[day] = max(speed, greatest.get(day, 0))
-
-    dates, years = read_dates(firsts), dict[int, Days]()
-    for day, number in firsts.items():
+    measured = _by_day(name, rows, keys, gust)
+    dates, years = read_dates(measured), defaultdict[int, Days](Days)
+    is_hourly = any(key.startswith("hora") for key in keys)
+    for day, (number, speeds) in measured.items():
         year, at = dates.get(day, When(0, None))
-        if at is None and day in greatest:
+        if at is None and speeds:
             found = Phrase(
                 "found {found}; expected a date, such as 2023-12-31.", found=shorten(day)
             )
             raise _fault(name, number, found)
         if at is not None:
-            days = years.get(year) or years.setdefault(year, Days())
+            days = years[year]
             # A day with no gust above zero is that of a stuck anemometer.
-            if greatest.get(day):
-                days.gusts[at] = np.fmax(days.gusts[at], greatest[day])
-                days.whole[at] |= hour is None or len(hours[day]) >= HOURS_IN_A_DAY
-    return years
+            if greatest := max(speeds.values(), default=0):
+                days.gusts[at] = max(greatest, days.gusts[at])
+                days.whole[at] |= len(speeds) >= (HOURS_IN_A_DAY if is_hourly else 1)
+    return dict(years)
+
+
+def _by_day(
+    name: str, rows: Rows, keys: list[str], gust: int
+) -> dict[str, tuple[int, dict[str, float]]]:
+    """Each date's first row, and its gusts by the hour. This loop meets millions of rows."""
+    date = next(at for at, key in enumerate(keys) if re.fullmatch(_DATE, key))
+    hour = next((at for at, key in enumerate(keys) if key.startswith("hora")), date)
+    width, last = max(at for at, key in enumerate(keys) if key) + 1, max(date, hour, gust)
+    speeds: dict[str, float] = {}  # the few distinct texts are each parsed once
+    days: dict[str, tuple[int, dict[str, float]]] = {}
+    day, own = None, dict[str, float]()
+    for number, cells in rows:
+        if len(cells) <= last:
+            continue  # empty, or cut short by the end of a download
+        if "".join(cells[width:]).strip():
+            raise _fault(name, number, Phrase("the row has more cells than the header."))
+        if cells[date] != day:
+            day = cells[date]
+            own = days.setdefault(day.strip(), (number, {}))[1]
+        if (text := cells[gust]) not in speeds:
+            if fold(text) == keys[gust]:
+                raise _fault(name, number, Phrase("another table starts. Give each its own file."))
+            speeds[text] = _speed(name, number, text)
+        if (speed := speeds[text]) > own.get(cells[hour], -1):
+            own[cells[hour]] = speed
+    return days
 
 
 def _speed(name: str, number: int, text: str) -> float:

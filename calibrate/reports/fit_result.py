@@ -108,11 +108,54 @@ def fit(
     target_beta: float = TARGET_BETA,
     uncertainty: bool = True,
     drop_outliers: bool = False,
+    known_cov: float | None = None,
 ) -> Fit:
-    """Statistics from tests: a spreadsheet's path, a frame, or a dict of columns.
+    """Turn test results into statistics, as `calibrate fit` does. It writes no file.
 
-    Give `tested` and `predicted`, or `values` and perhaps `nominal`. Each is a column or a formula
-    over the columns. The options are those of `calibrate fit`. It writes no file.
+    Parameters
+    ----------
+    data
+        A spreadsheet's path, a frame, or a dict of columns, with one test to a row.
+    tested, predicted
+        The sample is their ratio. Each is a column, or a formula over the columns. A tested value
+        such as ">2400" is a test that was stopped before failure.
+    values, nominal
+        Or the sample is `values`, over `nominal` if that is given. `nominal` may be a number.
+    where
+        The rows to use, such as "d >= 100 and shape == 'round'".
+    by
+        A column whose groups are each fitted, as variants.
+    against
+        Columns or formulas in which to look for a trend.
+    sheet
+        The workbook's sheet, if several have the columns.
+    name, variant, source
+        For the row of statistics.
+    distribution
+        "lognormal", "normal", "gamma", "weibull", "gumbel", "frechet" or "gev". Unset, the
+        customary one is kept unless the data reject it.
+    tail
+        Which values cause failure: "low", "high" or "both".
+    maximum_of
+        The study needs the greatest of this many values, of one site.
+    target_beta
+        The β up to which the row must be safe.
+    uncertainty
+        Whether the row allows for the number of tests.
+    drop_outliers
+        Whether the rows that are flagged are left out.
+    known_cov
+        The c.o.v., if earlier tests have established it. One test is then enough.
+
+    Returns
+    -------
+    Fit
+        With `n`, `bias`, `cov`, `distribution`, `warnings` and `summary`. docs/fit.md has the rest.
+
+    Raises
+    ------
+    InputError
+        If the data cannot be read, or are too few or too scattered.
     """
     options = Options(
         tested=tested,
@@ -132,6 +175,7 @@ def fit(
         target_beta=target_beta,
         uncertainty=uncertainty,
         drop_outliers=drop_outliers,
+        known_cov=known_cov,
     )
     if isinstance(data, str | os.PathLike):
         path = Path(data).expanduser()

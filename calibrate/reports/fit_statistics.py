@@ -13,6 +13,7 @@ from calibrate.errors import InputError
 from calibrate.inputs.statistic import Statistic
 from calibrate.inputs.tables import fold, read_table
 from calibrate.phrases import PORTUGUESE, Name, Phrase, Text, joined, say
+from calibrate.probability.fitting.predictive import StandIn
 from calibrate.reports.document import Column, Document, Section, Table
 from calibrate.reports.formats.workbook import workbook
 
@@ -26,7 +27,11 @@ def check_kind(file: str) -> None:
 
 
 def statistics_file(analysis: Analysis, file: str, language: str) -> bytes:
-    rows = [_row(analysis, variant, each) for variant, each in analysis.written.items()]
+    written = analysis.written.items()
+    rows = [_row(analysis, variant, each, each.row) for variant, each in written if each.row]
+    if not rows:
+        why = next(iter(analysis.written.values())).why_no_row()
+        raise InputError(joined(" ", [Phrase("There is no row for a study."), why]))
     return sheet_of_rows(rows, file, language)
 
 
@@ -60,8 +65,8 @@ def _check_variants(variants: Iterable[str]) -> None:
             )
 
 
-def _row(analysis: Analysis, variant: str, estimate: Estimate) -> dict[str, Any]:
-    options, row = analysis.options, estimate.row
+def _row(analysis: Analysis, variant: str, estimate: Estimate, row: StandIn) -> dict[str, Any]:
+    options = analysis.options
     mean, cov, std = (float(f"{x:.{_FIGURES}g}") for x in (row.mean, row.cov, row.mean * row.cov))
     is_wide = cov > _LARGEST_COV
     return {
@@ -73,6 +78,7 @@ def _row(analysis: Analysis, variant: str, estimate: Estimate) -> dict[str, Any]
         "cov": None if is_wide else cov,
         "std": std if is_wide and not options.is_relative else None,
         "std_per_nominal": std if is_wide and options.is_relative else None,
+        "shape": None if row.shape is None else round(row.shape, _FIGURES),
         "maximum_of": options.maximum_of if options.maximum_of > 1 else None,
         "description": _description(estimate),
         "source": _source(analysis, estimate),
@@ -82,6 +88,12 @@ def _row(analysis: Analysis, variant: str, estimate: Estimate) -> dict[str, Any]
 def _description(estimate: Estimate) -> Text:
     if not estimate.options.uncertainty:
         return Phrase("With no statistical uncertainty")
+    if estimate.is_gev or estimate.n_stopped or estimate.options.known_cov:
+        return Phrase(
+            "With the statistical uncertainty, for beta = {beta} and --tail {tail}",
+            beta=estimate.options.target_beta,
+            tail=estimate.options.failing_tail,
+        )
     return Phrase(
         "The sample's c.o.v. of {cov:.3f} is widened for the statistical uncertainty, for beta = "
         "{beta} and --tail {tail}",
@@ -97,6 +109,10 @@ def _source(analysis: Analysis, estimate: Estimate) -> Text:
     quotient = " / ".join(f"({t})" if terms[1:] and re.search("[-+*/]", t) else t for t in terms)
     parts = [
         f"n = {estimate.n}",
+        Phrase("stopped before failure: {count}", count=estimate.n_stopped)
+        if estimate.n_stopped
+        else "",
+        Phrase("known c.o.v.: {cov}", cov=options.known_cov) if options.known_cov else "",
         options.source,
         ", ".join(filter(None, (analysis.file, selection.table.sheet))),
         quotient,

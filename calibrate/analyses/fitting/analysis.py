@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from calibrate.analyses.fitting import standards
-from calibrate.analyses.fitting.estimate import FEWEST, Estimate
+from calibrate.analyses.fitting.estimate import Estimate
 from calibrate.analyses.fitting.options import Options
 from calibrate.analyses.fitting.selection import LeftOut, Selection
 from calibrate.analyses.fitting.trends import trend_of
@@ -19,6 +19,7 @@ from calibrate.phrases import Phrase, joined
 from calibrate.probability.fitting import sample
 
 _REASONS_TOLD = 3
+_FEWEST_FOR_OUTLIERS = 4
 
 
 class Analysis:
@@ -29,8 +30,11 @@ class Analysis:
         self.file, self.options = PurePath(file).name, options
         self.selection = selection = Selection(file, content, options)
         parts = selection.groups().values() or [selection.rows]
+        exact = (rows[~selection.stopped[rows]] for rows in parts)
         found = [
-            rows[sample.outliers(selection.values[rows])] for rows in parts if len(rows) >= FEWEST
+            rows[sample.outliers(selection.values[rows])]
+            for rows in exact
+            if len(rows) >= _FEWEST_FOR_OUTLIERS
         ]
         self.outliers = np.sort(np.concatenate([np.empty(0, int), *found]))
         if options.drop_outliers:
@@ -39,7 +43,7 @@ class Analysis:
         self.rows, self.group_rows = selection.rows, selection.groups()
 
         try:
-            self.whole = Estimate(selection.values[self.rows], options)
+            self.whole = self._estimate(self.rows)
         except InputError as error:
             raise InputError(joined(": ", [file, *error.faults]), *self._hints()) from None
         self.groups: dict[str, Estimate] = {}
@@ -47,7 +51,7 @@ class Analysis:
         levelled = selection.values / self.whole.bias
         for name, rows in self.group_rows.items():
             try:
-                self.groups[name] = Estimate(selection.values[rows], options)
+                self.groups[name] = self._estimate(rows)
                 levelled[rows] = selection.values[rows] / self.groups[name].bias
             except InputError as error:
                 self.unfitted[name] = error.faults[0]
@@ -60,6 +64,9 @@ class Analysis:
             trend_of(against, self.rows, selection.values, levelled)
             for against in selection.against
         ]
+
+    def _estimate(self, rows: Array) -> Estimate:
+        return Estimate(self.selection.values[rows], self.selection.stopped[rows], self.options)
 
     @property
     def name(self) -> str:
@@ -77,18 +84,17 @@ class Analysis:
         return Counter(why.cause for why in self.selection.left_out.values())
 
     def annex_d(self, rows: Array) -> dict[str, Any] | None:
-        """None for a load, which it does not cover."""
-        selection = self.selection
-        if self.options.failing_tail == "high":
+        """None for a load, and for tests that were stopped, which it does not cover."""
+        selection, pair = self.selection, None
+        if self.options.failing_tail == "high" or selection.stopped[rows].any():
             return None
-        if not (self.options.tested and selection.reference):
-            return standards.annex_d(selection.values[rows], None, None)
-        pair = (selection.measured.values[rows], selection.reference.values[rows])
-        return standards.annex_d(selection.values[rows], *pair)
+        if self.options.tested and selection.reference:
+            pair = (selection.measured.values[rows], selection.reference.values[rows])
+        return standards.annex_d(selection.values[rows], self.options.known_cov, pair)
 
     def _hints(self) -> list[Phrase]:
         """What may have made the sample too small, or too scattered."""
-        if len(self.rows) >= FEWEST:
+        if len(self.rows) >= standards.FEWEST:
             rows = [self.selection.named(row) for row in self.outliers if row in self.rows]
             slips = Phrase("These rows are outliers. Check them for typos: {rows}", rows=rows)
             return [*mixed_units(self.selection), *([slips] if rows else [])]

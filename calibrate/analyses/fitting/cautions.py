@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from scipy import stats
 
 from calibrate.analyses.fitting import standards
 from calibrate.analyses.fitting.analysis import Analysis
-from calibrate.analyses.fitting.estimate import MANY, Candidate, Estimate, distribution_name
+from calibrate.analyses.fitting.estimate import MANY, Estimate, distribution_name
+from calibrate.analyses.fitting.ranking import Candidate
 from calibrate.analyses.fitting.trends import Trend
 from calibrate.analyses.fitting.units import mixed_units
 from calibrate.phrases import Phrase, joined
@@ -28,7 +30,9 @@ def cautions(analysis: Analysis) -> list[str]:
     found += mixed_units(selection)
     found += _of_rows(analysis)
     found += [caution for trend in analysis.trends if (caution := _of_trend(analysis, trend))]
-    if analysis.options.values and not analysis.options.tail and analysis.options.maximum_of == 1:
+    if analysis.trends and analysis.whole.n_stopped:
+        found.append(Phrase("The trends take each stopped test at its bound, which is too low."))
+    if analysis.options.failing_tail == "both" and not analysis.options.tail:
         found.append(
             Phrase(
                 "Say which values cause failure: --tail low for a strength, or --tail high for a "
@@ -92,6 +96,11 @@ def _of_rows(analysis: Analysis) -> Iterator[Phrase]:
             rows=rows,
         )
         return
+    if analysis.whole.n_stopped:
+        yield Phrase(
+            "These rows are outliers, and are kept: {rows}. Check them for typos.", rows=rows
+        )
+        return
     others = selection.values[np.setdiff1d(analysis.rows, analysis.outliers)]
     yield Phrase(
         "These rows are outliers, and are kept: {rows}. Check them for typos. Without them the "
@@ -151,14 +160,23 @@ def of_estimate(estimate: Estimate) -> Iterator[Phrase]:
             "The bias is {bias:.4g}. Are both sides of the ratio in the same unit?",
             bias=estimate.bias,
         )
-    if estimate.n < MANY and estimate.cov < _ONE_BATCH:
+    yield from _of_the_evidence(estimate)
+    yield from _of_a_shape(estimate)
+    if estimate.n < MANY and estimate.cov < _ONE_BATCH and not options.known_cov:
         yield Phrase(
             "A c.o.v. of {cov:.3f} from {n} values may be that of one batch. Practice scatters "
             "more, and no statistic can tell by how much.",
             cov=estimate.cov,
             n=estimate.n,
         )
-    if chosen.is_rejected:
+    if chosen.is_rejected and chosen.p_value is None:
+        yield Phrase(
+            "The {distribution} distribution is far less likely than the {other}. Look at the "
+            "probability plot.",
+            distribution=name,
+            other=distribution_name(estimate.candidates[0].name),
+        )
+    elif chosen.is_rejected:
         yield Phrase(
             "The data reject the {distribution} distribution (p = {p:.3f}). Look at the "
             "probability plot: the sample may mix populations, or be coarsely rounded.",
@@ -167,6 +185,9 @@ def of_estimate(estimate: Estimate) -> Iterator[Phrase]:
         )
     yield from _of_a_thinner_tail(estimate)
     yield from _of_other_distributions(estimate)
+    if estimate.row is None:
+        yield joined(" ", [Phrase("There is no row for a study."), estimate.why_no_row()])
+        return
     if False in estimate.sides and estimate.row.at(-options.target_beta)[0] <= 0:
         yield Phrase(
             "This {distribution} variable is so often negative that, as a resistance, it can reach "
@@ -190,6 +211,50 @@ def of_estimate(estimate: Estimate) -> Iterator[Phrase]:
             )
             yield Phrase("{risk} {cause}", risk=risk, cause=cause)
             break
+
+
+def _of_the_evidence(estimate: Estimate) -> Iterator[Phrase]:
+    known, own, freedom = estimate.options.known_cov, estimate.sample_cov, estimate.n - 1
+    if estimate.n_stopped:
+        yield Phrase(
+            "Of {n} tests, {count} were stopped before failure, and count as lower bounds. The "
+            "mean and the c.o.v. are those of the fitted distribution, whose form no test of fit "
+            "checks. That holds only if no test was stopped because it was about to fail.",
+            n=estimate.n,
+            count=estimate.n_stopped,
+        )
+    if estimate.has_no_design_value:
+        yield Phrase(
+            "Three tests give a characteristic value, but Annex D gives no design value for them. "
+            "Add a test, or give --known-cov if earlier tests support one."
+        )
+    if known and own and stats.chi2.sf(freedom * (own / known) ** 2, freedom) < sample.SIGNIFICANCE:
+        yield Phrase(
+            "These tests have a c.o.v. of {own:.3f}, too much for the known {known:.3f}. The "
+            "result is unsafe unless that one really holds: try without --known-cov.",
+            own=own,
+            known=known,
+        )
+
+
+def _of_a_shape(estimate: Estimate) -> Iterator[Phrase]:
+    if not estimate.is_gev:
+        return
+    low, high = estimate.predictive.shape_interval(sample.ENDS).tolist()
+    if low < 0 < high:
+        yield Phrase(
+            "The GEV's shape may be anything from {low:.2f} to {high:.2f}, so the data cannot tell "
+            "it from a Gumbel, whose shape is 0. Far return levels rest on that shape.",
+            low=low,
+            high=high,
+        )
+    if estimate.shape < 0:
+        c, location, scale = estimate.chosen.fitted.parameters
+        yield Phrase(
+            "With a negative shape, the fitted GEV says that no value can exceed {end:.4g}. A "
+            "sample seldom proves that: try the study with --distribution gumbel too.",
+            end=location + scale / c,
+        )
 
 
 def _of_a_thinner_tail(estimate: Estimate) -> Iterator[Phrase]:
@@ -249,7 +314,9 @@ def _of_other_distributions(estimate: Estimate) -> Iterator[Phrase]:
             **beside(worst),
         )
     elif (
-        is_by_data and second.p_value > _CLOSE and abs(severer(second)) > _DESIGN_VALUE_THAT_MATTERS
+        is_by_data
+        and (second.p_value or 0) > _CLOSE
+        and abs(severer(second)) > _DESIGN_VALUE_THAT_MATTERS
     ):
         yield Phrase(
             "The choice of the {chosen} distribution is close. The {other} has p = {p:.3f}, and "

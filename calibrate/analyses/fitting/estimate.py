@@ -1,22 +1,29 @@
 """One sample's statistics: which distribution it takes, and the row that a study gets."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from calibrate.analyses.fitting import standards
 from calibrate.analyses.fitting.options import Options
+from calibrate.analyses.fitting.ranking import NO_SCATTER, Candidate, ranked
 from calibrate.arrays import Array
 from calibrate.errors import InputError
-from calibrate.phrases import Name, Phrase
+from calibrate.phrases import Name, Phrase, joined
 from calibrate.probability.fitting import sample
-from calibrate.probability.fitting.candidates import Fitted, possible
-from calibrate.probability.fitting.goodness import goodness
-from calibrate.probability.fitting.predictive import Predictive, StandIn, true_betas, widened
+from calibrate.probability.fitting.candidates import GEV
+from calibrate.probability.fitting.predictive import (
+    HEAVIEST_SHAPE,
+    Predictive,
+    StandIn,
+    heavier,
+    true_betas,
+    widened,
+)
 
-FEWEST = 4  # with fewer, C_P is infinite and Table D2 has no factor
-_NO_SCATTER = 1e-5  # c.o.v.: finer than any measurement
+_FEWEST_FOR_A_SHAPE = 10
+RETURN_PERIODS = (2, 10, 50, 100, 500, 1000)
 # Of ln(likelihood), by which values of no stated kind are taken for maxima: odds of 7 to 1.
 _CLEAR_LEAD = 2.0
 # And by which a load that is not said to be a maximum gets a thinner tail than the Gumbel's.
@@ -30,49 +37,59 @@ BETA_STEPS = np.array([-0.6, 0.0, 0.7])
 OTHERS = np.array([0.1, 0.2, 0.3])
 
 
-@dataclass(frozen=True)
-class Candidate:
-    fitted: Fitted
-    distance: float
-    p_value: float
-
-    @property
-    def name(self) -> str:
-        return self.fitted.name
-
-    @property
-    def is_rejected(self) -> bool:
-        return self.p_value < sample.SIGNIFICANCE
-
-
 def distribution_name(name: str) -> Name:
     return Name(f"fit.{name}")
 
 
 class Estimate:
-    """`candidates` are in their order of merit. `row` is what is written.
+    """`candidates` are in their order of merit. `row` is what is written, if anything can be.
 
     `sides` says which tails cause failure: False for the low one, and True for the high one.
+    `bias` and `cov` are the sample's, but the fitted distribution's if tests were `stopped`.
     """
 
-    def __init__(self, values: Array, options: Options) -> None:
-        _check(values)
-        self.values, self.options, self.n = values, options, len(values)
-        self.bias, self.cov = float(values.mean()), sample.cov_of(values)
+    def __init__(self, values: Array, stopped: Array, options: Options) -> None:
+        _check(values, stopped, options)
+        self.values, self.stopped, self.options, self.n = values, stopped, options, len(values)
+        self.n_stopped = int(stopped.sum())
         tail = options.failing_tail
         self.sides = {"low": (False,), "high": (True,), "both": (False, True)}[tail]
-        fits = (Fitted(name, values) for name in possible(values))
-        candidates = (Candidate(fitted, *goodness(fitted, tail)) for fitted in fits)
-        self.candidates = sorted(candidates, key=lambda each: each.distance)
+        self.candidates = ranked(values, stopped, options)
         self.chosen = self._choice()
+        self.is_gev = self.chosen.name == GEV
+        if self.n_stopped:
+            self.bias, self.cov = self.chosen.fitted.moments()
+        else:
+            self.bias, self.cov = float(values.mean()), self.sample_cov or 0.0
+        self.cov = options.known_cov or self.cov
         self.predictive = Predictive(self.chosen.fitted, options.maximum_of)
-        self.with_uncertainty = self._with_uncertainty()
-        if options.uncertainty and self.with_uncertainty is None:
-            raise InputError(self._why_no_row())
-        self.as_sampled = self._stand_in(self.cov)
-        self.row = (options.uncertainty and self.with_uncertainty) or self.as_sampled
+        self.as_sampled, self.with_uncertainty = self._as_sampled(), self._with_uncertainty()
+        self.row = self.with_uncertainty if options.uncertainty else self.as_sampled
+        # Three tests still have a characteristic value, and a GEV its return levels.
+        if not (self.row or self.is_gev or self.has_no_design_value):
+            raise InputError(self.why_no_row())
 
-    def _why_no_row(self) -> Phrase:
+    @property
+    def sample_cov(self) -> float | None:
+        return sample.cov_of(self.values) if self.n > 1 and not self.n_stopped else None
+
+    @property
+    def has_no_design_value(self) -> bool:
+        return self.n - self.n_stopped == standards.FEWEST and not self.options.known_cov
+
+    @property
+    def shape(self) -> float:
+        """A GEV's ξ, which is positive for a heavy tail."""
+        return -float(self.chosen.fitted.parameters[0])
+
+    def why_no_row(self) -> Phrase:
+        if self.is_gev:
+            return Phrase(
+                "A GEV with a shape of {shape:.2f} from {n} values has a tail that no row for a "
+                "study can hold. Add years, or choose another --distribution.",
+                shape=self.shape,
+                n=self.n,
+            )
         name = distribution_name(self.chosen.name)
         found = {"n": self.n, "cov": self.cov, "distribution": name}
         if self.n >= MANY:
@@ -138,15 +155,32 @@ class Estimate:
     def _stand_in(self, cov: float) -> StandIn:
         return StandIn(self.chosen.name, self.bias, cov, self.options.maximum_of)
 
+    def _as_sampled(self) -> StandIn | None:
+        if not self.is_gev:
+            return self._stand_in(self.cov)
+        if self.shape > HEAVIEST_SHAPE:
+            return None
+        _, location, scale = self.chosen.fitted.parameters
+        return StandIn.of_gev(self.shape, location, scale, self.options.maximum_of)
+
+    @property
+    def correction(self) -> float | None:
+        """AISI's C_P, which is for a c.o.v. that the tests themselves give."""
+        is_given = self.options.known_cov or self.is_gev
+        return None if is_given else standards.correction_factor(self.n - self.n_stopped)
+
     @property
     def aisi_cov(self) -> float:
-        return self.cov * float(np.sqrt(standards.correction_factor(self.n)))
+        return self.cov * float(np.sqrt(self.correction or 1))
 
     def _with_uncertainty(self) -> StandIn | None:
         """Never narrower than AISI's, even where the likelihood finds less scatter."""
+        beta = self.options.target_beta
+        if self.is_gev:
+            return heavier(self.chosen.fitted, self.predictive, beta, self.options.maximum_of)
         row: StandIn | None = self._stand_in(self.aisi_cov)
         for high in self.sides:
-            row = row and widened(row, self.predictive, self.options.target_beta, high)
+            row = row and widened(row, self.predictive, beta, high)
         return row
 
     def fitted_fractile(self, candidate: Candidate, chance: float, high: bool) -> float:
@@ -154,8 +188,28 @@ class Estimate:
         return float(candidate.fitted.quantile(below))
 
     @cached_property
-    def cov_interval(self) -> Array:
-        return sample.cov_interval(self.values, self.chosen.fitted)
+    def intervals(self) -> list[Array]:
+        """Of the bias and of the c.o.v."""
+        known = self.options.known_cov
+        if self.n_stopped:
+            of_bias, of_cov = self.predictive.moment_intervals(sample.ENDS)
+        elif known:
+            of_bias = self.bias * (1 + special.ndtri(sample.ENDS) * known / np.sqrt(self.n))
+        else:
+            of_bias = sample.mean_interval(self.values)
+            of_cov = sample.cov_interval(self.values, self.chosen.fitted)
+        return [of_bias, np.full(2, np.nan) if known else of_cov]
+
+    @cached_property
+    def return_levels(self) -> dict[int, tuple[float, Array]]:
+        """The level that one maximum in each period exceeds, and its interval."""
+        if self.sides != (True,) or self.chosen.name not in (*OF_MAXIMA, GEV):
+            return {}
+        fitted, interval = self.chosen.fitted, self.predictive.quantile_interval
+        chances = {period: 1 - 1 / period for period in RETURN_PERIODS}
+        return {
+            t: (float(fitted.quantile(p)), interval(p, sample.ENDS)) for t, p in chances.items()
+        }
 
     @property
     def betas(self) -> Array:
@@ -164,29 +218,33 @@ class Estimate:
     @cached_property
     def true_betas(self) -> Array:
         """[beta, other], in the worse tail: of designs to which the row gives `betas`."""
+        if self.row is None:
+            return np.full((len(BETA_STEPS), len(OTHERS)), np.nan)
         found = (true_betas(self.row, self.predictive, h, self.betas, OTHERS) for h in self.sides)
         worse: Array = np.fmin.reduce(list(found))
         return worse
 
 
-def _check(values: Array) -> None:
-    if len(values) < FEWEST:
-        raise InputError(
-            Phrase(
-                "too few values to say anything of the scatter: found {n}; expected at least "
-                "{fewest}.",
-                n=len(values),
-                fewest=FEWEST,
-            )
+def _check(values: Array, stopped: Array, options: Options) -> None:
+    exact, is_gev = values[~stopped], options.asked_distribution == GEV
+    fewest = 1 if options.known_cov else _FEWEST_FOR_A_SHAPE if is_gev else standards.FEWEST
+    if len(exact) < fewest:
+        few = Phrase(
+            "too few values to say anything of the scatter: found {n}; expected at least {fewest}.",
+            n=len(exact),
+            fewest=fewest,
         )
-    if values.mean() <= _NO_SCATTER * np.abs(values).max():
+        bounds = Phrase("Tests that were stopped do not count here.") if stopped.any() else ""
+        known = Phrase("If earlier tests have given the c.o.v., --known-cov needs only one.")
+        raise InputError(joined(" ", [few, bounds, known if len(exact) and not is_gev else ""]))
+    if values.mean() <= NO_SCATTER * np.abs(values).max():
         raise InputError(
             Phrase(
                 "the mean is {mean:.3g}; a bias and a c.o.v. need a positive one.",
                 mean=float(values.mean()),
             )
         )
-    if sample.cov_of(values) < _NO_SCATTER:
+    if not options.known_cov and exact.std(ddof=1) < NO_SCATTER * values.mean():
         raise InputError(
-            Phrase("every value is {value}: there is no scatter to fit.", value=float(values[0]))
+            Phrase("every value is {value}: there is no scatter to fit.", value=float(exact[0]))
         )

@@ -5,7 +5,7 @@ A formula names a column by its header without the unit, or by any header in squ
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,12 +27,16 @@ _BEYOND_A_FORMULA = re.compile(r"[\"']|(?<![<>])=|<>|\b(and|or|not)\b|[<>].*[<>]
 
 @dataclass(frozen=True)
 class Expression:
-    """A value for each row, and the columns that were read for it as numbers and as text."""
+    """A value for each row, and the columns that were read for it as numbers and as text.
+
+    `stopped` marks the values that are only lower bounds. It is None if those were not allowed.
+    """
 
     label: str
     values: Array
     columns: tuple[Column, ...]
     text_columns: tuple[Column, ...] = ()
+    stopped: Array | None = None
 
 
 def names_typed(text: str) -> Iterator[str]:
@@ -42,12 +46,36 @@ def names_typed(text: str) -> Iterator[str]:
     yield from re.findall(NAME, re.sub(f"{_BRACKETED}|{_QUOTED}", " ", text))
 
 
-def number(table: FreeTable, text: str) -> Expression:
+def measured(table: FreeTable, text: str) -> Expression:
+    """As `number`, but a cell may be a lower bound, as >2400 is of a test that was stopped."""
+    found = number(table, text, 0.0)
+    if all(np.isnan(column.bounds).all() for column in found.columns):
+        return replace(found, stopped=np.zeros(len(table), bool))
+    beyond = number(table, text, 1e-6).values
+    if (falls := np.flatnonzero(beyond < found.values)).size:
+        raise InputError(
+            Phrase(
+                "{place}: the test was stopped, but the formula falls as its value rises. Give the "
+                "measurement itself, or a formula that grows with it.",
+                place=table.place(int(falls[0])),
+            )
+        )
+    return replace(found, stopped=beyond > found.values)
+
+
+def _numbers(column: Column, beyond: float | None) -> Array:
+    """With its bounds too, raised by the fraction `beyond`, unless that is None."""
+    if beyond is None:
+        return column.numbers
+    return np.fmax(column.numbers, column.bounds + beyond * np.fmax(np.abs(column.bounds), 1e-9))
+
+
+def number(table: FreeTable, text: str, beyond: float | None = None) -> Expression:
     """A column, or else a formula."""
     column = next((c for c in table.columns if c.header.strip() == text.strip()), None)
     if column is None:
         try:
-            return _Scope(table).formula(text)
+            return _Scope(table, beyond).formula(text)
         except InputError:
             # Headers match without their punctuation, but b*d is not the column b/d.
             column = table.find(text)
@@ -56,7 +84,7 @@ def number(table: FreeTable, text: str) -> Expression:
                 table.column(text)
             if column is None or not signs <= set(column.header):
                 raise
-    return Expression(column.header, column.numbers, (column,))
+    return Expression(column.header, _numbers(column, beyond), (column,))
 
 
 def condition(table: FreeTable, text: str) -> Expression:
@@ -65,8 +93,8 @@ def condition(table: FreeTable, text: str) -> Expression:
 
 
 class _Scope:
-    def __init__(self, table: FreeTable) -> None:
-        self._table = table
+    def __init__(self, table: FreeTable, beyond: float | None = None) -> None:
+        self._table, self._beyond = table, beyond
         self._bracketed: dict[str, Column] = {}
         self._tests: dict[str, Array] = {}
         self._numbers: dict[int, Column] = {}
@@ -101,15 +129,18 @@ class _Scope:
 
         formula = Formula(_FIRST_OF_WHERE.sub(tested, self.plain(text)))
         names = [name for name in formula.names if name not in self._tests]
-        numbers = {name: self._column(name, self._numbers).numbers for name in names}
+        numbers = {name: self._read(name) for name in names}
         return self.expression(text, formula(numbers | self._tests))
 
     def holds(self, text: str) -> Array:
         test = Condition(text)
         return test(
-            {name: self._column(name, self._numbers).numbers for name in test.names},
+            {name: self._read(name) for name in test.names},
             {name: self._column(name, self._texts).texts for name in test.text_names},
         )
+
+    def _read(self, name: str) -> Array:
+        return _numbers(self._column(name, self._numbers), self._beyond)
 
     def _column(self, name: str, used: dict[int, Column]) -> Column:
         try:

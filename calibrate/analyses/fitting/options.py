@@ -7,11 +7,12 @@ from typing import cast, get_args
 from calibrate.errors import InputError, suggest
 from calibrate.phrases import Phrase, joined
 from calibrate.probability.distribution_names import distribution_named
-from calibrate.probability.fitting.candidates import CANDIDATES
+from calibrate.probability.fitting.candidates import DISTRIBUTIONS, GEV
 from calibrate.probability.fitting.goodness import Tail
 
 # Φ(−3.1) is the 0.1 % of EN 1990's design values, and Brazil's targets are near it.
 TARGET_BETA = 3.1
+_COVS = (0.001, 1)
 _BETAS = (2, 5)
 _MOST_PERIODS = 100_000
 _MOST_AGAINST = 12
@@ -38,6 +39,7 @@ class Options:
     target_beta: float = TARGET_BETA
     uncertainty: bool = True
     drop_outliers: bool = False
+    known_cov: float | None = None
 
     def __post_init__(self) -> None:
         if faults := list(self._faults()):
@@ -46,7 +48,8 @@ class Options:
     @property
     def failing_tail(self) -> Tail:
         """A prediction is taken for one of resistance. Plain values may be strengths or loads."""
-        implied = "high" if self.maximum_of > 1 else "low" if self.tested else "both"
+        of_maxima = self.maximum_of > 1 or self.asked_distribution == GEV
+        implied = "high" if of_maxima else "low" if self.tested else "both"
         return cast(Tail, self.tail or implied)
 
     @property
@@ -55,7 +58,7 @@ class Options:
             name = distribution_named(self.distribution)
         except InputError:
             return None
-        return name if name in CANDIDATES else None
+        return name if name in DISTRIBUTIONS else None
 
     @property
     def is_relative(self) -> bool:
@@ -68,7 +71,7 @@ class Options:
                 "Expected --tested with --predicted, or else --values with or without --nominal."
             )
         for option, found, known, choices in (
-            ("--distribution", self.distribution, self.asked_distribution, CANDIDATES),
+            ("--distribution", self.distribution, self.asked_distribution, DISTRIBUTIONS),
             ("--tail", self.tail, self.tail in get_args(Tail), get_args(Tail)),
         ):
             if found and not known:
@@ -83,6 +86,13 @@ class Options:
             yield Phrase("Expected either --variant or --by, which names the variants itself.")
         if self.maximum_of > 1 and self.failing_tail != "high":
             yield Phrase("--maximum-of is for loads, whose --tail is high.")
+        if self.asked_distribution == GEV and (self.failing_tail != "high" or self.known_cov):
+            yield Phrase("The GEV is for maxima: its --tail is high, and it takes no --known-cov.")
+        if self.known_cov is not None and not _COVS[0] <= self.known_cov < _COVS[1]:
+            yield Phrase(
+                "--known-cov: found {found}; expected a fraction between 0 and 1, such as 0.07.",
+                found=self.known_cov,
+            )
         for option, number, least, most in (
             ("--maximum-of", self.maximum_of, 1, _MOST_PERIODS),
             ("--target-beta", self.target_beta, *_BETAS),

@@ -104,7 +104,9 @@ class Selection:
         self.by: Column | None = None
         for option, text in typed.items():
             with faults.gather(option):
-                terms += [expressions.number(table, text)] if text else []
+                is_measured = option in ("--tested", "--values")
+                read = expressions.measured if is_measured else expressions.number
+                terms += [read(table, text)] if text else []
         for text in dict.fromkeys(options.against):
             with faults.gather("--against"):
                 self.against.append(expressions.number(table, text))
@@ -117,6 +119,7 @@ class Selection:
         self.measured, self.reference = terms[0], terms[1] if options.is_relative else None
         deciding = Terms(self.measured, self.reference, self.where, self.by)
         self.values = deciding.values
+        self.stopped = np.zeros(len(table), bool) | np.asarray(self.measured.stopped, bool)
         # Measured values may be zero, as a year's snow is. A capacity of zero is a missing test.
         self.left_out = deciding.left_out(positive=bool(options.tested))
 
@@ -203,7 +206,8 @@ def _faulty(term: Expression, wanted: Array) -> Iterator[tuple[Index, LeftOut]]:
     are the largest tests, or the ones with a remark.
     """
     for column in term.columns:
-        if unread := [fault for index, fault in column.unread.items() if wanted[index]]:
+        is_fault = np.isnan(column.bounds) | (term.stopped is None)
+        if unread := [why for i, why in column.unread.items() if wanted[i] and is_fault[i]]:
             remedy = Phrase(
                 "Cells of {column} that cannot be read: {count}. Leaving them out could bias the "
                 "result, so mend them, or empty them.",
@@ -211,7 +215,7 @@ def _faulty(term: Expression, wanted: Array) -> Iterator[tuple[Index, LeftOut]]:
                 count=len(unread),
             )
             raise InputError(*unread[:_MOST_FAULTS], remedy)
-        yield from ((index, _unusable(fault)) for index, fault in column.faults.items())
+        yield from ((i, _unusable(why)) for i, why in column.faults.items() if is_fault[i])
 
 
 def _marked(term: Expression, wanted: Array) -> Iterator[tuple[Index, LeftOut]]:

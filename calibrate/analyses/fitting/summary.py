@@ -49,13 +49,20 @@ def _estimate(analysis: Analysis, estimate: Estimate, rows: Array) -> dict[str, 
     chances = {"characteristic": standards.CHARACTERISTIC, "design": standards.DESIGN}
     return {
         "n": estimate.n,
+        "n_stopped": estimate.n_stopped,
         "bias": estimate.bias,
-        "bias_interval": sample.mean_interval(estimate.values),
+        "bias_interval": estimate.intervals[0],
         "cov": estimate.cov,
-        "cov_interval": estimate.cov_interval,
+        "cov_interval": estimate.intervals[1],
+        "sample_cov": estimate.sample_cov,
         "distribution": estimate.chosen.name,
         "predictive_cov": estimate.with_uncertainty.cov if estimate.with_uncertainty else None,
-        "written_cov": estimate.row.cov,
+        "written_cov": estimate.row and estimate.row.cov,
+        **_of_a_gev(estimate),
+        "return_levels": [
+            {"period": period, "level": level, "interval": interval}
+            for period, (level, interval) in estimate.return_levels.items()
+        ],
         "candidates": [
             {"distribution": each.name, "distance": each.distance, "p_value": each.p_value}
             for each in estimate.candidates
@@ -73,7 +80,20 @@ def _estimate(analysis: Analysis, estimate: Estimate, rows: Array) -> dict[str, 
             for other, true in zip(OTHERS, trues, strict=True)
         ],
         "annex_d": analysis.annex_d(rows),
-        "aisi": {"C_P": standards.correction_factor(estimate.n), "cov": estimate.aisi_cov},
+        "aisi": estimate.correction and {"C_P": estimate.correction, "cov": estimate.aisi_cov},
+    }
+
+
+def _of_a_gev(estimate: Estimate) -> dict[str, Any]:
+    if not estimate.is_gev:
+        return {}
+    _, location, scale = estimate.chosen.fitted.parameters
+    return {
+        "shape": estimate.shape,
+        "shape_interval": estimate.predictive.shape_interval(sample.ENDS),
+        "location": location,
+        "scale": scale,
+        "written_shape": estimate.row and estimate.row.shape,
     }
 
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calibrate.analyses.fitting.estimate import FEWEST
 from calibrate.analyses.fitting.expressions import Expression
 from calibrate.arrays import Array
 from calibrate.probability.fitting import sample
 
+_FEWEST = 4
 _MOST_SLICES = 5
 _FEWEST_IN_A_SLICE = 8  # so that its mean is known to about a third of the scatter
 _FEW_CATEGORIES = 200  # more than that are specimens' names, unless their rows repeat them
@@ -70,7 +70,7 @@ def trend_of(against: Expression, rows: Array, values: Array, levelled: Array) -
         gaps = np.any([~np.isfinite(against.values), *(c.markers for c in against.columns)], 0)
         rows = rows[~gaps[rows]]
         x = against.values[rows]
-        if len(rows) < FEWEST or np.ptp(x) == 0 or np.ptp(levelled[rows]) == 0:
+        if len(rows) < _FEWEST or np.ptp(x) == 0 or np.ptp(levelled[rows]) == 0:
             return Trend(against, [])
         slices = [sliced(rows[own]) for own in _slices(x)]
         correlation, p_value = sample.trend(x, levelled[rows])

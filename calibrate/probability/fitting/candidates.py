@@ -122,6 +122,8 @@ CANDIDATES = {
     "gumbel": (GUMBEL, False),
     "frechet": (GUMBEL, True),
 }
+GEV = "gev"  # with a third parameter, and only if it is asked for
+DISTRIBUTIONS = (*CANDIDATES, GEV)
 
 
 def possible(values: Array) -> list[str]:
@@ -152,10 +154,19 @@ class Fitted:
 
     def moments(self) -> tuple[float, float]:
         """Its mean and c.o.v., which need not be the sample's."""
-        u = np.linspace(-7, 7, 281)
-        values, weights = self.quantile(special.ndtr(u)), special.softmax(-u * u / 2)
-        mean = float(weights @ values)
-        return mean, float(np.sqrt(weights @ (values - mean) ** 2)) / mean
+        mean, cov = self.moments_at(self.parameters)
+        return float(mean), float(cov)
+
+    def moments_at(self, parameters: Parameters) -> tuple[Array, Array]:
+        if not self.of_logarithms:
+            mean, variance = self.law.scipy.stats(*parameters)
+            return mean, np.sqrt(variance) / mean
+        u = np.linspace(-7, 7, 57)
+        quantiles = self.law.scipy.ppf(special.ndtr(u), *(np.c_[each] for each in parameters))
+        with np.errstate(all="ignore"):
+            values, weights = np.exp(quantiles).squeeze(), special.softmax(-u * u / 2)
+            mean = values @ weights
+            return mean, np.sqrt((values / mean[..., None] - 1) ** 2 @ weights)
 
     @property
     def log_likelihood(self) -> float:

@@ -39,6 +39,10 @@ def _distances_by_chance(law: Law, count: int, shapes: tuple[float, ...]) -> dic
     return _distances(law, samples, law.fit(samples))
 
 
+def distance(fitted: Fitted, tail: Tail) -> float:
+    return float(_distances(fitted.law, fitted.sample, fitted.parameters)[tail])
+
+
 def goodness(fitted: Fitted, tail: Tail) -> tuple[float, float]:
     """The distance from the sample, and its p-value by a parametric bootstrap.
 
@@ -50,6 +54,6 @@ def goodness(fitted: Fitted, tail: Tail) -> tuple[float, float]:
     shapes: tuple[float, ...] = ()
     if fitted.law is GAMMA:
         shapes = (2.0 ** np.clip(round(np.log2(fitted.parameters[0])), -3, 5),)
-    distance = float(_distances(fitted.law, fitted.sample, fitted.parameters)[tail])
-    as_far = np.count_nonzero(_distances_by_chance(fitted.law, count, shapes)[tail] >= distance)
-    return distance, (1 + int(as_far)) / (1 + SIMULATIONS)
+    own = distance(fitted, tail)
+    as_far = np.count_nonzero(_distances_by_chance(fitted.law, count, shapes)[tail] >= own)
+    return own, (1 + int(as_far)) / (1 + SIMULATIONS)

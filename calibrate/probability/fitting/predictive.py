@@ -6,17 +6,18 @@ gets a stand-in: the law itself, with the sample's mean, widened until it meets 
 distribution at one far fractile. Short of that fractile the stand-in is the more severe.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import interpolate, optimize, special
+from scipy import interpolate, optimize, special, stats
 
 from calibrate.arrays import Array
 from calibrate.probability.distributions import marginal
-from calibrate.probability.fitting.candidates import Fitted
+from calibrate.probability.fitting.candidates import GEV, Fitted
 
 _WIDEST = 2.0  # c.o.v.: a stand-in that needs more than this says nothing
+HEAVIEST_SHAPE = 0.45  # of a GEV in a row: at 0.5 it would have no c.o.v.
 _REACH = 10.0  # of ln x from the mean's, beyond which nothing is designed
 _NORMAL_GRID = np.linspace(-8, 8, 1601)
 _WEIGHTS = special.softmax(-(_NORMAL_GRID**2) / 2)
@@ -45,12 +46,31 @@ class Predictive:
 
     def fractile(self, chance: float, high: bool) -> float:
         """The value that has this chance beyond it."""
-        middle, spread = self._fitted.sample.mean(), self._fitted.sample.std()
+        middle, above = self._fitted.law.scipy.ppf([0.5, 0.84], *self._fitted.parameters)
+        spread = above - middle
         steps = optimize.brentq(
-            lambda t: self._beyond(middle + spread * np.sinh(t), high) - chance, -20, 20, xtol=1e-10
+            lambda t: self._beyond(middle + spread * np.sinh(t), high) - chance, -60, 60, xtol=1e-10
         )
         with np.errstate(over="ignore"):
             return float(self._fitted.unscaled(middle + spread * np.sinh(steps)))
+
+    def _interval(self, values: Array, ends: Array) -> Array:
+        """Of a quantity that has these values at the posterior's nodes."""
+        order = np.argsort(values)
+        below = self._weights[order].cumsum() - self._weights[order] / 2
+        return np.asarray(np.interp(ends, below, values[order]))
+
+    def moment_intervals(self, ends: Array) -> list[Array]:
+        """Of the mean and the c.o.v. `ends` are the chances below an interval's two ends."""
+        return [self._interval(each, ends) for each in self._fitted.moments_at(self._parameters)]
+
+    def quantile_interval(self, probability: float, ends: Array) -> Array:
+        quantiles = self._fitted.law.scipy.ppf(probability, *self._parameters)
+        return self._fitted.unscaled(self._interval(quantiles, ends))
+
+    def shape_interval(self, ends: Array) -> Array:
+        """Of a GEV's ξ, which is scipy's −c."""
+        return self._interval(-self._parameters[0], ends)
 
 
 @dataclass(frozen=True)
@@ -61,19 +81,26 @@ class StandIn:
     mean: float
     cov: float
     maximum_of: float = 1
+    shape: float | None = None
+
+    @staticmethod
+    def of_gev(shape: float, location: float, scale: float, maximum_of: float) -> "StandIn":
+        mean, variance = stats.genextreme.stats(-shape, location, scale)
+        return StandIn(GEV, float(mean), float(np.sqrt(variance) / mean), maximum_of, shape)
 
     def at(self, u: Any) -> Array:
         """The values at standard normal `u`."""
-        return _values(self.distribution, self.mean, np.array([self.cov]), self.maximum_of, u)
+        return _values(self, np.array([self.cov]), u)
 
     def fractile(self, chance: float, high: bool) -> float:
         return float(self.at(special.ndtri(chance) * (-1 if high else 1))[0])
 
 
-def _values(name: str, mean: float, covs: Array, maximum_of: float, u: Any) -> Array:
-    of_one = special.ndtri_exp(special.log_ndtr(u) / maximum_of)
+def _values(row: StandIn, covs: Array, u: Any) -> Array:
+    of_one = special.ndtri_exp(special.log_ndtr(u) / row.maximum_of)
     of_one, rows = np.broadcast_arrays(of_one, np.arange(len(covs)))
-    return marginal(name, np.full(len(covs), mean), mean * covs)(of_one, rows)
+    means, shapes = (np.full(len(covs), each) for each in (row.mean, row.shape or 0.0))
+    return marginal(row.distribution, means, row.mean * covs, shape=shapes)(of_one, rows)
 
 
 def widened(least: StandIn, predictive: Predictive, beta: float, high: bool) -> StandIn | None:
@@ -86,7 +113,7 @@ def widened(least: StandIn, predictive: Predictive, beta: float, high: bool) -> 
     wanted = predictive.fractile(special.ndtr(-beta), high)
 
     def excess(covs: Array) -> Array:
-        values = _values(least.distribution, least.mean, covs, least.maximum_of, sign * beta)
+        values = _values(least, covs, sign * beta)
         return sign * (values - wanted)
 
     covs = np.geomspace(least.cov, max(_WIDEST, 2 * least.cov), 40)
@@ -96,7 +123,25 @@ def widened(least: StandIn, predictive: Predictive, beta: float, high: bool) -> 
     if enough[0] == 0:
         return least
     cov = optimize.brentq(lambda v: excess(np.array([v]))[0], *covs[enough[0] - 1 : enough[0] + 1])
-    return StandIn(least.distribution, least.mean, cov, least.maximum_of)
+    return replace(least, cov=cov)
+
+
+def heavier(gev: Fitted, predictive: Predictive, beta: float, maximum_of: float) -> StandIn | None:
+    """A GEV's stand-in. The doubt is mostly in its shape, so that is raised before its c.o.v."""
+    c, location, scale = gev.parameters
+    wanted = predictive.fractile(special.ndtr(-beta), True)
+
+    def row(shape: float) -> StandIn:
+        return StandIn.of_gev(shape, location, scale, maximum_of)
+
+    def excess(shape: float) -> float:
+        return float(row(shape).at(beta)[0]) - wanted
+
+    if -c > HEAVIEST_SHAPE:
+        return None
+    if excess(HEAVIEST_SHAPE) < 0:
+        return widened(row(HEAVIEST_SHAPE), predictive, beta, True)
+    return row(-c if excess(-c) >= 0 else optimize.brentq(excess, -c, HEAVIEST_SHAPE))
 
 
 def true_betas(

@@ -87,6 +87,18 @@ def _by_rosner(values: Array) -> Array:
     return np.sort(np.array(taken[:count], int))
 
 
+def plotting_positions(values: Array, stopped: Array) -> tuple[Array, Array]:
+    """The exact values from the least up, and Blom's chance below each.
+
+    A stopped test could have had any rank above its bound, so it raises the ranks of the values
+    beyond it (Johnson's adjusted ranks).
+    """
+    order, n = np.lexsort((stopped, values)), len(values)
+    left = (n - np.arange(n))[~stopped[order]]
+    ranks = (n + 1) * (1 - np.cumprod(left / (left + 1)))
+    return values[order][~stopped[order]], (ranks - 0.375) / (n + 0.25)
+
+
 def trend(x: Array, values: Array) -> tuple[float, float]:
     """Spearman's rank correlation and its p-value. Ranks need no straight line and no scale."""
     found = stats.spearmanr(x, values)

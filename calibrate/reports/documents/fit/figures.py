@@ -11,15 +11,16 @@ from calibrate.analyses.fitting.estimate import Estimate, distribution_name
 from calibrate.analyses.fitting.trends import Trend
 from calibrate.arrays import Array
 from calibrate.phrases import Phrase, Text, joined
-from calibrate.probability.fitting.candidates import CANDIDATES
+from calibrate.probability.fitting import sample
+from calibrate.probability.fitting.candidates import DISTRIBUTIONS
 from calibrate.reports.document import Figure, Lines, Series, Style, level_line
 
 _MOST_DOTS = 1500  # in a panel: more only blot it, and slow the page
 _EXTREMES = 100  # at each end, which are always drawn
 _MOST_GROUP_PANELS = 12
 _MOST_TICKS = 5
-_DATA, _OUTLIER, _MEANS = 0, 4, 2
-_COLOURS = dict(zip(CANDIDATES, (2, 1, 6, 3, 5, 7), strict=True))
+_DATA, _OUTLIER, _MEANS, _STOPPED = 0, 4, 2, 7
+_COLOURS = dict(zip(DISTRIBUTIONS, (2, 1, 6, 3, 5, 7, 4), strict=True))
 _GROUP_COLOURS = (2, 1, 3, 5, 6, 0)
 
 
@@ -62,7 +63,11 @@ def _dots(analysis: Analysis, rows: Array, x: Array, y: Array, by_group: bool) -
     if by_group and 0 < len(analysis.group_rows) <= len(_GROUP_COLOURS):
         coloured = zip(analysis.group_rows.items(), _GROUP_COLOURS, strict=False)
         parts = [(name, np.intersect1d(own, rows), colour) for (name, own), colour in coloured]
-    shown = [(label, np.setdiff1d(own, flagged), colour) for label, own, colour in parts]
+    stopped = rows[analysis.selection.stopped[rows]]
+    shown = [
+        (label, np.setdiff1d(own, [*flagged, *stopped]), colour) for label, own, colour in parts
+    ]
+    shown.append((Phrase("Stopped"), stopped, _STOPPED))
     for label, own, colour in [*shown, (Phrase("Outlier"), flagged, _OUTLIER)]:
         if len(own):
             yield Series(label, x[own], y[own], colour, "points")
@@ -89,11 +94,13 @@ def overview(analysis: Analysis) -> Figure:
         series = [*_dots(analysis, rows, numbers, selection.values, by_group=False)]
         series.append(level_line(Phrase("Mean of all"), numbers[rows], whole.bias))
         first = Lines(Phrase("In the sheet's order"), Phrase("Row"), label, series)
-    panels = [
-        first,
-        _histogram(whole, label),
-        _probability_plot(whole, Phrase("Probability plot"), label),
-    ]
+    # A histogram has no place for a value that is only a bound, and one value has no width.
+    panels = (
+        [first]
+        if whole.n_stopped or not np.ptp(whole.values)
+        else [first, _histogram(whole, label)]
+    )
+    panels.append(_probability_plot(whole, Phrase("Probability plot"), label))
     panels += [_tail(whole, high, label, not analysis.groups) for high in whole.sides]
     title = (
         Phrase("All groups together")
@@ -116,10 +123,10 @@ def _histogram(estimate: Estimate, label: Text) -> Lines:
 
 
 def _plotted(estimate: Estimate) -> tuple[Array, Array]:
-    """The sorted values, and their standard normal scores by Blom's plotting positions."""
-    ordered = np.sort(estimate.values)
+    """The standard normal scores of the sorted values, and those values."""
+    ordered, chances = sample.plotting_positions(estimate.values, estimate.stopped)
     ranks = thinned(ordered)
-    return special.ndtri((ranks + 0.625) / (estimate.n + 0.25)), ordered[ranks]
+    return special.ndtri(chances[ranks]), ordered[ranks]
 
 
 def _curves(estimate: Estimate, u: Array) -> Iterator[Series]:
@@ -146,9 +153,17 @@ def _tail(estimate: Estimate, high: bool, label: Text, with_row: bool) -> Lines:
     own = sign * scores >= 0.5
     series = [Series(Phrase("Sample"), scores[own], values[own], _DATA, "points")]
     series += _curves(estimate, u)
-    if with_row:
+    if with_row and estimate.row:
         row = replace(estimate.row, maximum_of=1)
-        series.append(Series(Phrase("Row for a study"), u, row.at(u), _OUTLIER, "dotted"))
+        series.append(
+            Series(
+                Phrase("Row for a study"),
+                u,
+                row.at(u),
+                _DATA if estimate.is_gev else _OUTLIER,
+                "dotted",
+            )
+        )
     title = Phrase("The high tail") if high else Phrase("The low tail")
     return Lines(title, Phrase("Standard normal score"), label, series)
 

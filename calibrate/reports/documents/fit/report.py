@@ -19,6 +19,7 @@ def fit_document(analysis: Analysis) -> Document:
     summary: list[Block] = [joined(" ", _what_was_read(analysis)), tables.statistics(analysis)]
     summary += [Caution(Phrase("Warning: {warning}", warning=each)) for each in cautions(analysis)]
     if not groups:
+        summary += tables.return_levels(whole)
         summary += [_choice(whole), tables.candidates(whole, "", _how_ranked(analysis))]
         summary.append(tables.comparison(analysis, whole, analysis.rows))
     summary.append(figures.overview(analysis))
@@ -71,6 +72,10 @@ def _choice(estimate: Estimate) -> Text:
             "chosen unasked.",
             name=name,
         )
+    elif np.isnan(estimate.chosen.distance):
+        return Phrase(
+            "The distribution is the customary {name}: so few values test none.", name=name
+        )
     elif estimate.chosen is estimate.customary:
         why = Phrase(
             "The distribution is {name}: it is a customary one, and the data do not reject it.",
@@ -98,12 +103,24 @@ def _how_ranked(analysis: Analysis) -> Text:
         "The distance is Anderson and Darling's. A p-value below 0.05 rejects the distribution; "
         "it allows for the fitted parameters."
     )
+    if analysis.whole.n_stopped:
+        test = Phrase(
+            "Where tests were stopped, the distance is how far the log-likelihood lies below the "
+            "best. Beyond 3, which is odds of 20 to 1, the distribution is unlikely."
+        )
     barred = Phrase(
         "The Gumbel and the Fréchet are distributions of maxima, with almost no low tail. "
         "They are never chosen for a resistance unless you ask."
     )
     thin = Phrase("Maxima never get a thinner tail than the Gumbel's unless you ask.")
-    return joined(" ", [weight[tail], test, {"low": barred, "high": thin}.get(tail, "")])
+    return joined(
+        " ",
+        [
+            "" if analysis.whole.n_stopped else weight[tail],
+            test,
+            {"low": barred, "high": thin}.get(tail, ""),
+        ],
+    )
 
 
 def _uncertainty(analysis: Analysis) -> Iterator[Block]:
@@ -114,10 +131,17 @@ def _uncertainty(analysis: Analysis) -> Iterator[Block]:
         "distribution's fractile at β = {beta}. It is never narrower than AISI's correction.",
         beta=analysis.options.target_beta,
     )
+    if analysis.whole.is_gev:
+        yield Phrase(
+            "A GEV's row keeps the fitted location and scale instead, and its shape is raised. "
+            "Only beyond a shape of 0.45 is its c.o.v. widened."
+        )
     for group, estimate in (analysis.groups or {"": analysis.whole}).items():
         if group:
             yield tables.comparison(analysis, estimate, analysis.group_rows[group], group)
-        yield tables.betas(estimate, group)
+            yield from tables.return_levels(estimate, group)
+        if estimate.row:
+            yield tables.betas(estimate, group)
 
 
 def _inputs(analysis: Analysis) -> Iterator[Block]:
@@ -180,6 +204,9 @@ def _rows_used(analysis: Analysis) -> Table:
             else own.values[rows].tolist()
         )
         data.append((Column(own.label), cells))
+    if analysis.whole.n_stopped:
+        marks: list[object] = [Phrase("yes") if selection.stopped[row] else "" for row in rows]
+        data.append((Column(Phrase("Stopped")), marks))
     data.append((Column(Phrase("Outlier")), [Phrase("yes") if r in outliers else "" for r in rows]))
     columns, cells_by_column = zip(*data, strict=True)
     return Table(Phrase("Rows used"), columns, list(zip(*cells_by_column, strict=True)))

@@ -6,10 +6,12 @@ from typing import Any
 from calibrate.analyses.fitting import standards
 from calibrate.analyses.fitting.analysis import Analysis
 from calibrate.analyses.fitting.estimate import OTHERS, Estimate, distribution_name
+from calibrate.analyses.fitting.ranking import Candidate
 from calibrate.analyses.fitting.trends import Trend
 from calibrate.arrays import Array
 from calibrate.phrases import Phrase, Text, joined
 from calibrate.probability.fitting import sample
+from calibrate.probability.fitting.predictive import StandIn
 from calibrate.reports.document import Column, Table
 
 _CHANCES = (standards.CHARACTERISTIC, standards.DESIGN)
@@ -37,9 +39,9 @@ def statistics(analysis: Analysis) -> Table:
         return [Column(Phrase("From"), spec), Column(Phrase("To"), spec)]
 
     def row(estimate: Estimate, is_written: bool) -> list[Any]:
-        means, covs = sample.mean_interval(estimate.values), estimate.cov_interval
+        means, covs = estimate.intervals
         cells = [estimate.n, estimate.bias, *means.tolist(), estimate.cov, *covs.tolist()]
-        written = [distribution_name(estimate.chosen.name), estimate.row.cov]
+        written = [distribution_name(estimate.chosen.name), estimate.row and estimate.row.cov]
         return cells + (written if is_written else [None, None])
 
     columns = [Column("n"), _mean(whole), *interval(_digits(whole)), _cov(), *interval(".3f")]
@@ -54,6 +56,9 @@ def statistics(analysis: Analysis) -> Table:
         " ",
         [
             Phrase("The intervals are at 95 %."),
+            Phrase("The c.o.v. is the one that you gave as known.")
+            if analysis.options.known_cov
+            else "",
             Phrase("The c.o.v. for a study includes the statistical uncertainty.")
             if analysis.options.uncertainty
             else Phrase("The c.o.v. for a study leaves out the statistical uncertainty."),
@@ -83,32 +88,38 @@ def comparison(analysis: Analysis, estimate: Estimate, rows: Array, group: str =
     columns = [Column(Phrase("Method")), _mean(estimate), _cov()]
     columns += [column for high in estimate.sides for column in _fractiles(estimate, high)]
     fitted = [estimate.fitted_fractile(estimate.chosen, *tail) for tail in tails]
-    sampled = [estimate.as_sampled.fractile(*tail) for tail in tails]
     predictive = [estimate.predictive.fractile(*tail) for tail in tails]
-    written = [estimate.row.fractile(*tail) for tail in tails]
-    correction = standards.correction_factor(estimate.n)
+
+    def of_row(label: Text, row: StandIn | None) -> list[list[Any]]:
+        return [[label, row.mean, row.cov, *(row.fractile(*each) for each in tails)]] if row else []
+
+    name = distribution_name(estimate.chosen.name)
+    is_sampled = not (estimate.n_stopped or estimate.is_gev)
     cells: list[list[Any]] = [
-        [Phrase("The sample, taken as exact"), estimate.bias, estimate.cov, *sampled],
+        *of_row(Phrase("The sample, taken as exact"), estimate.as_sampled if is_sampled else None),
         [
-            Phrase("Fitted {name}, taken as exact", name=distribution_name(estimate.chosen.name)),
+            Phrase("Fitted {name}, taken as exact", name=name),
             *estimate.chosen.fitted.moments(),
             *fitted,
         ],
         [Phrase("Predictive distribution"), None, None, *predictive],
-        [Phrase("Row for a study"), estimate.bias, estimate.row.cov, *written],
-        [
-            Phrase("AISI S100, C_P = {value:.3f}", value=correction),
-            estimate.bias,
-            estimate.aisi_cov,
-        ],
+        *of_row(Phrase("Row for a study"), estimate.row),
     ]
-    notes = [_of_maxima(estimate), Phrase("AISI's c.o.v. is V·√C_P.")]
+    notes = [_of_maxima(estimate)]
+    if correction := estimate.correction:
+        label = Phrase("AISI S100, C_P = {value:.3f}", value=correction)
+        cells.append([label, estimate.bias, estimate.aisi_cov])
+        notes.append(Phrase("AISI's c.o.v. is V·√C_P."))
     if annex := analysis.annex_d(rows):
-        for name in ("normal", "lognormal"):
-            if name in annex:
-                label = Phrase("EN 1990 D7, {name}", name=distribution_name(name))
-                cells.append([label, None, None, *annex[name].values()])
-        notes.append(Phrase("Annex D has k_n = {k_n:.2f} and k_dn = {k_dn:.2f}.", **annex))
+        for key in ("normal", "lognormal"):
+            if key in annex:
+                label = Phrase("EN 1990 D7, {name}", name=distribution_name(key))
+                cells.append([label, None, None, *annex[key].values()])
+        notes.append(
+            Phrase("Annex D has k_n = {k_n:.2f}, and no k_dn.", k_n=annex["k_n"])
+            if estimate.has_no_design_value
+            else Phrase("Annex D has k_n = {k_n:.2f} and k_dn = {k_dn:.2f}.", **annex)
+        )
         if "b" in annex:
             found = [annex[key] for key in ("b", "V_delta", "characteristic", "design")]
             cells.append([Phrase("EN 1990 D8, b and V_δ"), *found])
@@ -140,7 +151,7 @@ def candidates(estimate: Estimate, group: str, note: Text) -> Table:
             joined(
                 "; ",
                 [
-                    Phrase("rejected") if each.is_rejected else Phrase("not rejected"),
+                    _verdict(each),
                     Phrase("chosen") if each is estimate.chosen else "",
                 ],
             ),
@@ -150,6 +161,36 @@ def candidates(estimate: Estimate, group: str, note: Text) -> Table:
     title = joined(": ", [group, Phrase("Distributions, the nearest first")])
     as_fitted = Phrase("These fractiles leave out the statistical uncertainty.")
     return Table(title, columns, rows, joined(" ", [note, as_fitted, _of_maxima(estimate)]))
+
+
+def _verdict(candidate: Candidate) -> Text:
+    if candidate.p_value is None:
+        return Phrase("unlikely") if candidate.is_rejected else Phrase("not tested")
+    return Phrase("rejected") if candidate.is_rejected else Phrase("not rejected")
+
+
+def return_levels(estimate: Estimate, group: str = "") -> list[Table]:
+    """With a GEV's parameters before them."""
+    if not estimate.return_levels:
+        return []
+    labels = (Phrase("Level"), Phrase("From"), Phrase("To"))
+    columns = [Column(Phrase("Return period")), *(Column(x, _digits(estimate)) for x in labels)]
+    rows = [[t, level, *ends.tolist()] for t, (level, ends) in estimate.return_levels.items()]
+    note = Phrase(
+        "One maximum in that many exceeds the level: with yearly maxima, the period is in years. "
+        "The intervals are at 95 %."
+    )
+    levels = Table(joined(": ", [group, Phrase("Return levels")]), columns, rows, note)
+    if not estimate.is_gev:
+        return [levels]
+    _, location, scale = estimate.chosen.fitted.parameters
+    columns = [Column(Phrase("Location"), _digits(estimate)), Column(Phrase("Scale"), ".4g")]
+    shapes = (Phrase("Shape ξ"), *labels[1:], Phrase("Shape for a study"))
+    columns += [Column(label, ".3f") for label in shapes]
+    ends = estimate.predictive.shape_interval(sample.ENDS).tolist()
+    row = [location, scale, estimate.shape, *ends, estimate.row and estimate.row.shape]
+    note = Phrase("A positive shape is a heavier tail than the Gumbel's.")
+    return [Table(joined(": ", [group, Phrase("The fitted GEV")]), columns, [row], note), levels]
 
 
 def betas(estimate: Estimate, group: str) -> Table:

@@ -20,8 +20,8 @@ def init(
             "--from",
             metavar="STUDY",
             help="The study to copy: nbr8681-2025, nbr6118-2023 or nbr8800-2024 for the codes in "
-            "force; any other; or a starter, joist or resistance-factor. Without it, the earlier "
-            "editions of nbr8681.",
+            "force; any other; or a starter, joist, resistance-factor or retaining-wall. "
+            "Without it, the earlier editions of nbr8681.",
         ),
     ] = None,
     lang: Lang = Language.ENGLISH,

@@ -159,5 +159,5 @@ def _in_scenarios(each: Compared, name: str) -> Iterator[Block]:
         )
         yield caution(joined(": ", [each.label, alarm]))
     elif judged:
-        safe = Phrase("No family is less safe in any of its {count} scenarios.", count=len(judged))
+        safe = Phrase("In its {count} scenario(s), no family is less safe.", count=len(judged))
         yield joined(": ", [each.label, safe])

@@ -49,13 +49,23 @@ _OF_ONE = {
 _OTHER_SPELLINGS = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 _OTHER_SPELLINGS |= {"Γ": "gamma", "Gamma": "gamma", "Φ": "Phi", "Φ_inv": "Phi_inv"}
 _USAGE = {"min": "x, y, ...", "max": "x, y, ...", "atan2": "y, x", "where": "a < b, x, y"}
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    """A section's cubes are twenty times as fast as products."""
+    if isinstance(exponent, float) and exponent in (3, 4):
+        square = np.multiply(base, base, dtype=float)
+        return square * (base if exponent == 3 else square)
+    return np.power(base, exponent)
+
+
 OPERATIONS: dict[str, Callable[..., Any]] = {
     **_OF_ONE,
     "+": np.add,
     "-": np.subtract,
     "*": np.multiply,
     "/": np.divide,
-    "**": np.power,
+    "**": _power,
     "neg": np.negative,
     "<": np.less,
     "<=": np.less_equal,

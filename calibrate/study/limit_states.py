@@ -8,7 +8,6 @@ import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.errors import Faults, InputError
-from calibrate.inputs.branches import branches
 from calibrate.inputs.formulas import Formula
 from calibrate.inputs.settings import Correlation, Settings
 from calibrate.inputs.statistics import Statistics
@@ -20,9 +19,9 @@ from calibrate.probability.sized import SizedLimitState
 from calibrate.study.cache import Cache, fingerprint
 from calibrate.study.family import LimitStateFamily
 from calibrate.study.layout import Layout
-from calibrate.study.margin import Margin
 from calibrate.study.system import System
 from calibrate.study.variables import Quantity, quantity
+from calibrate.study.ways_to_fail import with_branches
 
 _CORNERS = 64  # of the factors' ranges, at which each point's size is tried
 _TRIED = 31  # problems, on which a Python function shows whether it can take arrays
@@ -141,15 +140,8 @@ def _sized(
     if np.count_nonzero(matrix) > len(names):
         key = ("correlation", fingerprint(own.fingerprint, matrix))
         lower = cache.get(key, lambda: correlate(function, matrix).lower)
-    smooth: Sequence[Equation] = []
-    if isinstance(equation, Margin):
-        smooth = equation.branches(names)
-    elif isinstance(equation, System):
-        smooth = equation.parts
-    elif isinstance(equation, Formula) and len(own_branches := branches(equation, names)) > 1:
-        smooth = own_branches
-    varying = [each for each in smooth if set(each.names) & set(names)]
-    return SizedLimitState(function, size_name, lower, varying)
+    parts = equation.parts if isinstance(equation, System) else ()
+    return SizedLimitState(function, size_name, lower, parts)
 
 
 def with_reach(
@@ -185,7 +177,9 @@ def with_reach(
         usual > 0, usual, usual.max() if usual.max() > 0 else high[high < np.inf].max()
     )
     high = np.where(high > 0, np.minimum(high, _FURTHEST * typical), typical)
-    family = replace(family, reach=(np.maximum(low, 0).ravel() / _MARGIN, high.ravel() * _MARGIN))
+    reach = np.maximum(low, 0).ravel() / _MARGIN, high.ravel() * _MARGIN
+    limit_states = {label: with_branches(g, *reach) for label, g in family.limit_states.items()}
+    family = replace(family, reach=reach, limit_states=limit_states)
     _try_arrays(family, typical.ravel())
     _check_sense(family)
     return family

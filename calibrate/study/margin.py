@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from calibrate.arrays import Array
-from calibrate.inputs.branches import MOST_BRANCHES, branches
+from calibrate.inputs.branches import MOST_BRANCHES, Option, branches
 from calibrate.inputs.formulas import Formula
 from calibrate.members.base import Equation
 from calibrate.study.floors import floors, with_a_slope
@@ -38,13 +38,13 @@ class Margin:
     def _load_with_a_slope(self) -> Formula | None:
         return with_a_slope(self.load)
 
-    def branches(self, random: Collection[str]) -> list["Margin"]:
+    def branches(self, random: Collection[str], taken: Collection[Option] | None) -> list["Margin"]:
         """The smooth limit states that the two sides choose between, if they choose at all."""
         own = self.resistance
-        resistances = branches(own, random) if isinstance(own, Formula) else [own]
+        resistances = branches(own, random, taken=taken) if isinstance(own, Formula) else [own]
         # A floor of zero breaks no member, and a search of that branch would be slow to give up.
         zero = next((each for each in floors(self.load) if each.least == 0), None)
-        loads = branches(self.load.part(zero.opened) if zero else self.load, random)
+        loads = branches(self.load.part(zero.opened) if zero else self.load, random, taken=taken)
         pairs = list(islice(product(resistances, loads), MOST_BRANCHES))
         if len(pairs) == 1 and not zero:
             return []

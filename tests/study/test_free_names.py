@@ -15,7 +15,8 @@ SIZED = {"design": "k", "limit_state": "z * R - Q"}
 def test_a_lever_arm_named_z_keeps_its_statistics():
     study = study_of(LEVER_ARM, ROW, **SETS)
     assert betas(study) == pytest.approx(beta_of_product(2, ("R", 1), (Z, 1), ("Q", -1)), abs=1e-3)
-    assert not study.warnings
+    assert not study.with_changes({"format": 2}).warnings
+    assert len(study.warnings) == 1  # that the last release read it otherwise
 
 
 @pytest.mark.parametrize("load", ["z", "max(z, 0)"])
@@ -29,7 +30,7 @@ def test_z_may_be_the_size_in_one_family_and_a_variable_in_another():
     study = study_of({}, ROW, families={"slab": LEVER_ARM, "tie": SIZED}, **SETS)
     expected = [beta_of_product(2, ("R", 1), *own, ("Q", -1)) for own in ([(Z, 1)], [])]
     assert betas(study) == pytest.approx(expected, abs=1e-3)
-    (warning,) = study.warnings
+    (warning,) = study.with_changes({"format": 2}).warnings
     assert warning.startswith("tie: here z is the size")
 
 

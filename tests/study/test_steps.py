@@ -54,10 +54,10 @@ def test_a_hundred_steps_that_would_be_endless_if_written_out():
 
 
 def test_a_choice_in_a_step_is_a_way_of_failing():
-    steps = {"weaker": "min(R**0.3, 1.6 * M * M)", "strength": "weaker * 1"}
+    steps = {"weaker": "min(R**0.3, 1.6 * M * M)", "strength": "min(weaker, 1e6 * R)"}
     study = study_of({"design": "k", "limit_state": "z * strength - 1", "steps": steps})
     assert betas(study) == pytest.approx(beta_of_product(3.2, ("M", 2)), abs=1e-3)
-    assert len(study.families[0].limit_states["g"].branches) == 2
+    assert len(study.families[0].limit_states["g"].branches) == 2  # the cap never acts
 
 
 def test_steps_read_a_sheet_and_a_factor_that_a_member_names():

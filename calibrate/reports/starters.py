@@ -13,14 +13,14 @@ from calibrate.reports.input_workbooks import statistics_workbook
 from calibrate.reports.study_files import STATISTICS_FILE, study_files
 from calibrate.study.study import load_study
 
-_JOIST, _RESISTANCE_FACTOR = STARTERS = ("joist", "resistance-factor")
+_JOIST, *_COMMENTED = STARTERS = ("joist", "resistance-factor", "retaining-wall")
 _OWN_ROWS = "statistics.csv"
 
 
 def files_to_edit(source: str, language: str) -> dict[str, bytes]:
     """A study of the user's own that has a starter's name comes first."""
     own = (Path(source) / "study.toml").is_file() or Path(source).is_file()
-    if source == _RESISTANCE_FACTOR and not own:
+    if source in _COMMENTED and not own:
         return _commented(bundled.EXAMPLES / source, language)
     try:
         study = load_study(

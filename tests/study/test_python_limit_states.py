@@ -104,7 +104,7 @@ def test_a_slow_function_shows_a_bar(monkeypatch, capsys):
 
 def test_its_folder_holds_no_code_and_says_what_it_cannot_do(cli):
     result = calibrate.run(study_with(on_arrays))
-    assert any("not verified" in each for each in result.warnings)
+    assert any("verify and note cannot" in each for each in result.warnings)
     result.save("run", figures=False)
     outcome = cli("verify", "run")
     assert outcome.status == 2

@@ -5,12 +5,16 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, PlainValidator
 
+from calibrate.errors import suggest
 from calibrate.inputs.records import Record, is_number, refusal
-from calibrate.phrases import Phrase
+from calibrate.inputs.scenarios import Scenario
+from calibrate.phrases import Phrase, joined
 
 CURRENT, CALIBRATED, ROUNDED = "current", "calibrated", "rounded"
+BASELINE = "baseline"
 # What a run's sets are called when they are carried into another study.
 CARRIED = {CALIBRATED: "run_calibrated", ROUNDED: "run_rounded"}
+CARRIED_RECOMMENDATION = "run_recommended"  # where that is neither of those
 
 
 def _beta_or(*words: str) -> Callable[[Any], float | str | None]:
@@ -27,7 +31,7 @@ def _beta_or(*words: str) -> Callable[[Any], float | str | None]:
     return check
 
 
-Target = Annotated[float | str, PlainValidator(_beta_or(CURRENT))]
+Target = Annotated[float | str, PlainValidator(_beta_or(CURRENT, BASELINE))]
 
 
 def _budget(value: Any) -> float:
@@ -51,6 +55,9 @@ class GoalSettings(Record):
     resistance_budget: Annotated[float | None, PlainValidator(_budget)] = None
     grid: Annotated[float, Field(ge=0.001, le=1)] = 0.05
     seed: Annotated[int, Field(ge=0, le=2**32 - 1)] = 1
+    fewest_changes: Annotated[int, Field(ge=0, le=10)] = 0
+    recommended: str = ROUNDED
+    scenarios: Annotated[dict[str, Scenario], Field(max_length=20)] = {}
     # Words for the report. They change no result, so they are not listed among the settings.
     caveat: Annotated[str, Field(exclude=True)] = ""  # a warning beside the answer
     notes: Annotated[list[str], BeforeValidator(_listed), Field(max_length=50, exclude=True)] = []
@@ -61,18 +68,38 @@ class GoalSettings(Record):
         """The most that the resistance required may rise, if the objective heeds that."""
         return (self.resistance_budget or 0.0) if self.objective == "least_risk" else None
 
+    @property
+    def ladder(self) -> list[str]:
+        """The names of the best sets with one factor changed, with two, and so on."""
+        return [f"changes_{count}" for count in range(1, self.fewest_changes + 1)]
+
+    @property
+    def made_sets(self) -> list[str]:
+        """The sets that a run adds to the listed ones."""
+        return [*self.ladder, CALIBRATED, ROUNDED]
+
     def goal_faults(self, factor_sets: Collection[str]) -> list[str]:
-        asked = {
-            "target_beta": (self.target_beta, CURRENT),
-            "min_beta": (self.min_beta, CURRENT),
-            "safeguard": (self.safeguard, "families"),
-            "objective": (self.objective, "least_risk"),
+        needs_today = {
+            "target_beta": self.target_beta in (CURRENT, BASELINE),
+            "min_beta": self.min_beta == CURRENT,
+            "safeguard": self.safeguard == "families",
+            "objective": self.objective == "least_risk",
+            "fewest_changes": self.fewest_changes > 0,
+            "scenarios": bool(self.scenarios),
         }
-        return [
-            lacks_current(key, word)
-            for key, (value, word) in asked.items()
-            if value == word and CURRENT not in factor_sets
+        found = {"scenarios": ", ".join(self.scenarios)}
+        faults = [
+            lacks_current(key, found.get(key) or str(getattr(self, key)))
+            for key, needs in needs_today.items()
+            if needs and CURRENT not in factor_sets
         ]
+        if self.recommended not in (sets := [*self.made_sets, *factor_sets]):
+            fault = Phrase(
+                "recommended: found {found}, but a run of this study has no such set.",
+                found=repr(self.recommended),
+            )
+            faults.append(joined(" ", [fault, suggest(self.recommended, sets)]))
+        return faults
 
     def goal_warnings(self) -> list[Phrase]:
         """The settings that were given, but that cannot move the factors."""
@@ -86,7 +113,7 @@ class GoalSettings(Record):
             for key, objective in readers.items()
             if key in self.model_fields_set and self.objective != objective
         ]
-        if self.objective == "least_risk" and self.target_beta != CURRENT:
+        if self.objective == "least_risk" and self.target_beta not in (CURRENT, BASELINE):
             warnings.append(
                 Phrase(
                     'With objective = "least_risk", a target β has no effect on the factors. It is '

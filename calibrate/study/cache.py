@@ -27,10 +27,14 @@ class Cache:
 
     def __init__(self) -> None:
         self._entries: OrderedDict[tuple[Any, ...], Any] = OrderedDict()
-        self._lock = Lock()
+        self._lock, self._room = Lock(), _ENTRIES
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Cache, ()  # a copy in another process starts empty
+
+    def make_room(self, studies: int) -> None:
+        """For a study with its scenarios, which are all in use at once."""
+        self._room = max(self._room, studies * _ENTRIES)
 
     def clear(self) -> None:
         with self._lock:
@@ -44,6 +48,6 @@ class Cache:
         with self._lock:
             self._entries[key] = value
             self._entries.move_to_end(key)
-            if len(self._entries) > _ENTRIES:
+            if len(self._entries) > self._room:
                 self._entries.popitem(last=False)
         return value

@@ -56,7 +56,8 @@ def descend(problem: Problem, starts: Array, gain: float = 1e-4) -> tuple[Array,
         move[going] = np.where(better, np.minimum(2 * move[going], 0.5), lengths[worth] / 3)
 
         rank = np.argsort(np.argsort(merit(at, price), kind="stable"))
-        apart = (np.abs(positions[going, None] - positions) / (high - low)).max(axis=2)
+        places = np.nan_to_num(positions, nan=-1e3)  # a kept factor is far from any value
+        apart = (np.abs(places[going, None] - places) / (high - low)).max(axis=2)
         distinct[going] = ~((apart < _MERGED) & distinct & (rank < rank[going, None])).any(axis=1)
         going = going[distinct[going] & (move[going] > _LEAST_MOVE)]
     costs = merit(at, price)[distinct]
@@ -94,7 +95,7 @@ def _steps(problem: Problem, positions: Array, at: Scores, move: Array) -> list[
     slopes = at.margin_gradients[each, tightest] * span
     box = np.tile(np.vstack([np.eye(size, size + 1), -np.eye(size, size + 1)]), (count, 1, 1))
     normals = np.hstack([box, np.pad(slopes, ((0, 0), (0, 0), (0, 1)), constant_values=1)])
-    room = np.hstack([positions - low, high - positions]) / np.tile(span, 2)
+    room = np.nan_to_num(np.hstack([positions - low, high - positions]) / np.tile(span, 2), nan=1)
     needs = -np.hstack([np.minimum(room, move[:, None]), problem.cleared(at)[each, tightest]])
 
     values, vectors = np.linalg.eigh(hessian)

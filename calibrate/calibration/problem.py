@@ -7,14 +7,24 @@ so that one tolerance serves them all.
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from itertools import compress
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from calibrate.arrays import Array
 from calibrate.calibration.objectives import Objective
-from calibrate.calibration.terms import Term
-from calibrate.study.family import Factors
+from calibrate.calibration.terms import (
+    TINY_RISK,
+    Constraint,
+    Floor,
+    Term,
+    normal_density,
+    on_counted_cases,
+)
+from calibrate.study.factor_sets import FactorSet
+from calibrate.study.family import Factors, Family
 
 _STEP = 1e-7
 _BLOCK = 60_000  # the sizes that are worked on at once, so that they stay in the processor's cache
@@ -28,11 +38,12 @@ EXACT = 1e-10
 _PENALTY = 1000.0
 
 
-class Constraint(NamedTuple):
-    """The study's floor or budget, or the safeguard on a family's least β or risk."""
+class Limits(NamedTuple):
+    """The load `cases` of a term that have a floor, the highest of each, and whose that is."""
 
-    kind: Literal["floor", "least", "risk", "budget"]
-    family: str = ""
+    cases: Array
+    least: Array
+    constraints: list[Constraint]
 
 
 @dataclass(frozen=True)
@@ -65,7 +76,11 @@ class Scores:
 
 @dataclass(frozen=True)
 class Problem:
-    """A position is a vector of the free factors, in the order of `free`."""
+    """A position is a vector of the free factors, in the order of `free`.
+
+    With a set that is `kept`, every other factor keeps that set's value, by material. So does a
+    free factor whose place in the position is NaN.
+    """
 
     terms: Sequence[Term]
     ranges: Mapping[str, tuple[float, float]]
@@ -73,6 +88,7 @@ class Problem:
     floor: float | None
     budget: float | None
     clearance: float = CLEARANCE
+    kept: FactorSet | None = None
 
     @cached_property
     def free(self) -> list[str]:
@@ -87,29 +103,74 @@ class Problem:
     def points(self) -> int:
         return sum(term.weights.size for term in self.terms)
 
+    def _named(self, values: Any) -> dict[str, Any]:
+        held = {} if self.kept else {name: low for name, (low, _) in self.ranges.items()}
+        return held | dict(zip(self.free, values, strict=True))
+
+    def _for(self, term: Term, factors: Factors) -> Factors:
+        return self.kept.changed_for(term.family, factors) if self.kept else factors
+
     def factors(self, position: Array) -> dict[str, float]:
-        held = {name: low for name, (low, _) in self.ranges.items()}
-        return held | dict(zip(self.free, position.tolist(), strict=True))
+        return self._named(position.tolist())
 
-    def _columns(self, positions: Array) -> Factors:
-        held = {name: low for name, (low, _) in self.ranges.items()}
-        return held | dict(zip(self.free, positions.T[..., None], strict=True))
+    def factor_set(self, position: Array) -> FactorSet:
+        factors = self.factors(position)
+        return self.kept.changed(factors) if self.kept else FactorSet(factors)
 
-    def _least(self, term: Term) -> float | None:
-        limits = (term.least, self.floor if term.share else None)
-        return max((limit for limit in limits if limit is not None), default=None)
+    def nearest(self, factors: FactorSet, families: Sequence[Family]) -> Array:
+        """The position nearest a set, which may give a factor several values, by material."""
+        tables = [(family, factors.of(family)) for family in families]
+        values = [
+            np.median([own[name] for family, own in tables if name in family.factor_names])
+            for name in self.free
+        ]
+        position: Array = np.clip(values, *self.bounds)
+        return position
+
+    def floors(self, term: Term) -> list[Floor]:
+        """The term's own, and the study's if it has weight. Those of safeguards are apart."""
+        if self.floor is None or not term.share:
+            return list(term.floors)
+        least = on_counted_cases(self.floor, term.weights)
+        return [*term.floors, Floor(Constraint("floor"), least)]
+
+    @cached_property
+    def limits(self) -> list[Limits]:
+        """For each term. Of floors that tie, the first is named."""
+        found = []
+        for term in self.terms:
+            floors, count = term.safeguard_floors + self.floors(term), term.weights.shape[1]
+            least = np.array([*(floor.least for floor in floors), np.full(count, -np.inf)])
+            cases = np.flatnonzero(np.isfinite(least).any(axis=0))
+            whose = [floors[index].constraint for index in least.argmax(axis=0)[cases]]
+            found.append(Limits(cases, least.max(axis=0)[cases], whose))
+        return found
 
     @cached_property
     def rows(self) -> list[Constraint]:
         """The constraint behind each margin. A limit on β has a row for each load case."""
         rows = []
-        for term in self.terms:
-            name = term.reliability.family.name
-            if (least := self._least(term)) is not None:
-                own = Constraint("least", name) if least == term.least else Constraint("floor")
-                rows += [own] * len(term.counted)
-            rows += [Constraint("risk", name)] * (term.risk is not None)
+        for term, limits in zip(self.terms, self.limits, strict=True):
+            rows += limits.constraints
+            rows += [Constraint("risk", term.family.name, s.scenario) for s in term.safeguards]
         return rows + [Constraint("budget")] * (self.budget is not None)
+
+    def term_margins(self, positions: Array) -> Array:
+        """The least margin of each term, over these positions."""
+        margins = self.scores(positions).margins.min(axis=0)
+        pairs = zip(self.terms, self.limits, strict=True)
+        ends = np.cumsum([len(limits.cases) + len(term.safeguards) for term, limits in pairs])
+        return np.array([own.min(initial=np.inf) for own in np.split(margins, ends)[:-1]])
+
+    def heeding(self, chosen: Array) -> "Problem":
+        """With only the `chosen` terms."""
+        return replace(self, terms=list(compress(self.terms, chosen)))
+
+    @cached_property
+    def unconstrained(self) -> "Problem":
+        """For the objective alone."""
+        terms = [replace(t, safeguards=(), floors=()) for t in self.terms if t.share]
+        return replace(self, terms=terms, floor=None, budget=None)
 
     def scores(self, positions: Array) -> Scores:
         return self._in_blocks(positions, np.zeros((1, positions.shape[1])))
@@ -144,22 +205,25 @@ class Problem:
 
     def _scores(self, positions: Array, steps: Array) -> Scores:
         count, size = len(positions), len(steps) - 1
-        factors = self._columns(np.concatenate(positions[:, None] + steps))
+        factors = self._named(np.concatenate(positions[:, None] + steps).T[..., None])
         objective, gradient = np.zeros(count), np.zeros((count, size))
         curvature, resistance = np.zeros((count, size, size)), np.zeros((count, size + 1))
         rows = [(np.empty((count, 0)), np.empty((count, 0, size)))]
-        for term in self.terms:
-            sizes = np.broadcast_to(term.sizes(factors), (count * (size + 1), *term.weights.shape))
+        for term, limits in zip(self.terms, self.limits, strict=True):
+            sizes = term.sizes(self._for(term, factors))
+            sizes = np.broadcast_to(sizes, (count * (size + 1), *term.weights.shape))
             sizes = sizes.reshape(count, size + 1, *term.weights.shape)
             beta, slope = term.estimate(sizes[:, 0])
             jacobian = (sizes[:, 1:] - sizes[:, :1]) * (slope[:, None] / _STEP)
+            rows += _margins(term, limits, beta, jacobian)
+            if not term.share:
+                continue
             objective += self.objective.value(term, beta)
             if size:
                 first, second = self.objective.slopes(term, beta)
                 flat = jacobian.reshape(count, size, -1)
                 gradient += _chained(jacobian, first)
                 curvature += (flat * second.reshape(count, 1, -1)) @ flat.transpose(0, 2, 1)
-            rows += self._margins(term, beta, jacobian)
             if self.budget is not None:
                 resistance += term.share * term.resistance_change(sizes)
         if self.budget is not None:
@@ -168,33 +232,34 @@ class Problem:
         margins, slopes = (np.concatenate(each, axis=1) for each in zip(*rows, strict=True))
         return Scores(objective, margins, gradient, curvature, slopes)
 
-    def _margins(self, term: Term, beta: Array, jacobian: Array) -> Iterator[tuple[Array, Array]]:
-        """A family's margins [position, row] and their gradients [position, row, factor]."""
-        if (least := self._least(term)) is not None:
-            each, cases = np.arange(len(beta))[:, None], term.counted
-            members = beta.argmin(axis=1)[:, cases]
-            yield beta[each, members, cases] - least, jacobian[each, :, members, cases]
-        if term.risk is not None:
-            risk = term.risk_at(beta)[:, None]
-            slopes = _chained(jacobian, term.risk_slopes(beta)) if jacobian.size else risk[:, :0]
-            yield np.log(term.risk / risk) / _PER_BETA, (-slopes / risk / _PER_BETA)[:, None]
-
     def estimates(self, position: Array) -> list[Array]:
         factors = self.factors(position)
-        return [term.estimate(term.sizes(factors))[0] for term in self.terms]
-
-    def anchored(self, sizes: Sequence[Array], solved: Sequence[Array]) -> "Problem":
-        """The problem whose β at each term's `sizes` are those of the direct solves."""
-        terms = [
-            replace(term, correction=term.correction + beta - term.estimate(own)[0])
-            for term, own, beta in zip(self.terms, sizes, solved, strict=True)
-        ]
-        return replace(self, terms=terms)
+        return [term.estimate(term.sizes(self._for(term, factors)))[0] for term in self.terms]
 
     def sampled(self, position: Array) -> "Problem":
         """A small stand-in, with the same constraints and the same risks at `position`."""
         factors = self.factors(position)
-        return replace(self, terms=[term.sampled(factors) for term in self.terms])
+        return replace(self, terms=[term.sampled(self._for(term, factors)) for term in self.terms])
+
+
+def _margins(
+    term: Term, limits: Limits, beta: Array, jacobian: Array
+) -> Iterator[tuple[Array, Array]]:
+    """A family's margins [position, row] and their gradients [position, row, factor]."""
+    count, size = jacobian.shape[:2]
+    if len(cases := limits.cases):
+        each, members = np.arange(count)[:, None], beta.argmin(axis=1)[:, cases]
+        yield beta[each, members, cases] - limits.least, jacobian[each, :, members, cases]
+    if term.safeguards:
+        weights = np.array([each.weights.ravel() for each in term.safeguards])
+        today = np.array([each.today.risk for each in term.safeguards]) + TINY_RISK
+        flat = beta.reshape(count, -1)
+        risk = special.ndtr(-flat) @ weights.T + TINY_RISK
+        slopes = np.empty((*risk.shape, size))
+        if size:
+            falls = jacobian.reshape(count, size, -1) * normal_density(flat)[:, None]
+            slopes = (falls @ weights.T).transpose(0, 2, 1) / risk[..., None]
+        yield np.log(today / risk) / _PER_BETA, slopes / _PER_BETA
 
 
 def _chained(jacobian: Array, by_beta: Array) -> Array:

@@ -31,17 +31,19 @@ def weaker_share(beta: Array, today: Array, weights: Array) -> float:
     return float(np.average(beta < today - _SAME_BETA, weights=weights))
 
 
-def size_weights(today: Array, case_weights: Array) -> Array:
+def size_weights(today: Array, weights: Array) -> Array:
     """What multiplies each size in a family's resistance required, which is 1 today.
 
-    That is the mean over the members of each one's weighted size over today's. A member of no
-    size today has no such ratio and is left out.
+    That is the weighted mean over the members of each one's weighted size over today's. A member
+    of no size today has no such ratio and is left out.
     """
-    each = today @ case_weights
-    sized = each > 0
-    inverse = np.divide(1, each * sized.sum(), out=np.zeros(len(each)), where=sized)
-    return np.outer(inverse, case_weights)
+    weights = np.broadcast_to(weights, today.shape)
+    each = (today * weights).sum(axis=1)
+    members = weights.sum(axis=1) * (each > 0)
+    inverse = np.divide(members, each * members.sum(), out=np.zeros(len(each)), where=each > 0)
+    scaled: Array = inverse[:, None] * weights
+    return scaled
 
 
-def resistance_change(sizes: Array, today: Array, case_weights: Array) -> float:
-    return float((size_weights(today, case_weights) * (sizes - today)).sum())
+def resistance_change(sizes: Array, today: Array, weights: Array) -> float:
+    return float((size_weights(today, weights) * (sizes - today)).sum())

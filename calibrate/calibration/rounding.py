@@ -11,6 +11,7 @@ from itertools import combinations, product
 import numpy as np
 
 from calibrate.arrays import Array
+from calibrate.calibration.binding import heeding_what_binds
 from calibrate.calibration.problem import Problem, Scores
 
 _BOX = 50_000
@@ -27,6 +28,15 @@ def ranked_grid_positions(problem: Problem, optima: Sequence[Array], grid: float
 
     The first optimum is the best. Another is searched about only if it beats the best so far.
     """
+
+    def ranked(heeded: Problem) -> tuple[Array, list[Array]]:
+        positions = _ranked(heeded, optima, grid)
+        return positions, list(positions[:1])
+
+    return heeding_what_binds(problem, optima[0], ranked)
+
+
+def _ranked(problem: Problem, optima: Sequence[Array], grid: float) -> Array:
     low, high = np.ceil(problem.bounds[0] / grid - 1e-9), np.floor(problem.bounds[1] / grid + 1e-9)
     scored: Ranks = {}
     for optimum in optima if (low <= high).all() else ():

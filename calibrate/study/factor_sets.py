@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
 
 from calibrate.errors import Faults, suggest
-from calibrate.inputs.goal import CALIBRATED, ROUNDED
 from calibrate.inputs.settings import Settings
 from calibrate.loads.cases import DEAD_ALONE
 from calibrate.phrases import Phrase, joined
-from calibrate.study.family import Family
+from calibrate.study.family import Factors, Family
 
 
 @dataclass(frozen=True)
@@ -18,12 +20,39 @@ class FactorSet:
 
     def of(self, family: Family) -> dict[str, float]:
         """A set with no separate factor for dead load alone, or for responsibility, has none."""
-        factors = {**self.shared, **self.by_material.get(family.settings.material, {})}
+        factors = self._stated(family)
         if "gamma_D" in factors:
             factors.setdefault(DEAD_ALONE, factors["gamma_D"])
         if family.settings.responsibility:
             factors.setdefault(family.settings.responsibility, 1.0)
         return factors
+
+    def _stated(self, family: Family) -> dict[str, float]:
+        return {**self.shared, **self.by_material.get(family.settings.material, {})}
+
+    def changed(self, changes: Mapping[str, float]) -> "FactorSet":
+        """With these values for every material. A factor whose value is NaN stays as it is."""
+        new = {name: value for name, value in changes.items() if not np.isnan(value)}
+        by_material = {
+            material: {name: value for name, value in own.items() if name not in new}
+            for material, own in self.by_material.items()
+        }
+        return FactorSet({**self.shared, **new}, {m: own for m, own in by_material.items() if own})
+
+    def changed_for(self, family: Family, changes: Factors) -> Factors:
+        """As `changed(changes).of(family)`, for columns of values too."""
+
+        def over(factors: Factors) -> dict[str, Any]:
+            return {
+                name: np.where(np.isnan(changes[name]), old, changes[name])
+                if name in changes
+                else old
+                for name, old in factors.items()
+            }
+
+        stated = over(self._stated(family))
+        implied = {n: v for n, v in FactorSet(stated).of(family).items() if n not in stated}
+        return stated | over(implied)
 
 
 def no_such_material(place: str, name: str, materials: Iterable[str]) -> Phrase:
@@ -36,7 +65,7 @@ def read_factor_sets(settings: Settings, families: Sequence[Family]) -> dict[str
     materials = sorted({family.settings.material for family in families} - {""})
     for name, table in settings.factor_sets.items():
         place = f"factor_sets.{name}"
-        if name in (CALIBRATED, ROUNDED):
+        if name in settings.made_sets:
             faults.append(
                 Phrase("{place}: a run makes a set of this name; choose another.", place=place)
             )

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from calibrate.calibration.assessment import Assessment, Assessor, Goal
+from calibrate.calibration.assessment import Assessment, Assessor
+from calibrate.calibration.goal import Goal, goal_of
 from calibrate.calibration.risk import resistance_change, risk_of
 from calibrate.calibration.run import Progress, run
 from calibrate.calibration.solution import HIGHEST_TARGET
@@ -27,6 +28,7 @@ _NUDGE = 0.005  # in ln size
 _SAME_COST = 1e-5  # the search's own scatter
 # Where the mean β follows less than this part of a change of target, something else decides it.
 _FOLLOWS = 0.5
+_NO_LADDER = {"fewest_changes": 0, "recommended": CALIBRATED}  # only the optimum is costed
 
 
 def _today(assessor: Assessor, today: Assessment, cost_ratio: float) -> dict[str, float | None]:
@@ -39,7 +41,7 @@ def _today(assessor: Assessor, today: Assessment, cost_ratio: float) -> dict[str
         ):
             if share := float(weights.sum()):
                 nudged = sizes * np.exp(nudge)
-                resistance += share * resistance_change(nudged, sizes, each.family.cases.weights)
+                resistance += share * resistance_change(nudged, sizes, each.family.weights)
                 pf += share * risk_of(each.solve(nudged).beta, weights)
         return resistance, pf
 
@@ -98,7 +100,7 @@ def _calibrated(
         name: table | {"target_beta": own[name]} if name in own else table
         for name, table in study.source.document["families"].items()
     }
-    result = run(study.with_changes({"target_beta": target, "families": families}))
+    result = run(study.with_changes({"target_beta": target, "families": families} | _NO_LADDER))
     found = result.summary["factor_sets"][CALIBRATED]
     resistance = 1 + found["resistance_change"]
     return {
@@ -136,7 +138,7 @@ def economic_target(
     _check(study, cost_ratio)
     assessor = Assessor(study)
     today = assessor.assess(CURRENT, study.factor_sets[CURRENT])
-    distances = _distances(assessor.goal(today))
+    distances = _distances(goal_of(assessor, today))
     for name, distance in distances.items():
         if not 0 <= targets[0] + distance <= targets[-1] + distance <= HIGHEST_TARGET:
             raise InputError(

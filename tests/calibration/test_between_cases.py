@@ -1,0 +1,67 @@
+"""A dip in β between the listed load cases, against a study that lists the cases between."""
+
+import re
+
+import numpy as np
+import pytest
+from conftest import one_point_study
+
+import calibrate
+
+KINKED = dict(gamma_m=1.4, gamma_D=1.0, gamma_L=1.7, gamma_W=1.4, psi_L=0.5, psi_W=0.6)
+FORMS = {
+    "ratios": lambda live: {"load_ratios": {"live": live, "wind": [0], "combine": "uniform"}},
+    "axes": lambda live: {"families.joist.load_cases": {"live": live, "wind": [0]}},
+    "list": lambda live: {"families.joist.load_cases": [{"live": x, "wind": 0} for x in live]},
+}
+
+
+def evaluated(joist, form, live, floor):
+    sets = {"kinked": KINKED | {"gamma_D_alone": 1.5}, "straight": KINKED | {"gamma_D": 1.5}}
+    changes = FORMS[form](live) | {"factor_sets": sets, "min_beta": floor}
+    return calibrate.evaluate(calibrate.load_study(joist, changes))
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_dip_is_found_where_a_dense_study_has_it(joist, form):
+    dense = evaluated(joist, form, np.linspace(0, 1, 51).tolist(), "none").points
+    least = dense.loc[dense["beta_kinked"].idxmin()]
+    floor = dense.query("live in (0, 1)")["beta_kinked"].min() - 0.01
+    (warning,) = [w for w in evaluated(joist, form, [0, 1], floor).warnings if "dip" in w]
+    beta, live = re.search(r"“kinked” let β dip to (\S+), .* L/D=(\d\.\d+)", warning).groups()
+    assert [float(beta), float(live)] == pytest.approx([least.beta_kinked, least.live], abs=0.025)
+
+    above = evaluated(joist, form, [0, 1], least.beta_kinked - 0.01)
+    assert "dip" not in " ".join(above.warnings)
+
+
+def kinked(tmp_path, **changes):
+    """β follows max(2.4, 1 + gamma·q)/(1 + q), which today is 2 everywhere.
+
+    At the listed q = 2, gamma = 2.5 keeps that. At the kink, q = 1.4/gamma, it takes gamma = 7.
+    """
+    rows = {"R": "lognormal,1,0.1", "S": "lognormal,1,0.2"}
+    changes |= {
+        "design_load": "max(alone, dead + gamma * q)",
+        "combinations.only": "(1 + q) * S",
+        "load_cases": {"q": [0, 2]},
+        "factors": {"alone": 2.4, "dead": 1.0, "gamma": [1.0, 9.0]},
+        "factor_sets.current": {"alone": 2.0, "dead": 2.0, "gamma": 2.0},
+        "safeguard": "families",
+    }
+    return calibrate.run(calibrate.load_study(one_point_study(tmp_path, rows), changes))
+
+
+def test_with_scenarios_the_safeguard_holds_between_the_cases(tmp_path):
+    result = kinked(tmp_path, scenarios={"wider": {"statistics.S.cov": 0.3}})
+    assert result.factors.loc["gamma", "calibrated"] == pytest.approx(7, abs=0.03)
+    assert result.factors.loc["gamma", "rounded"] in (7.0, 7.05)
+    assert "dip" not in " ".join(result.warnings)
+
+
+def test_without_scenarios_the_result_stays_and_the_dip_is_named(tmp_path):
+    result = kinked(tmp_path)
+    assert result.factors.loc["gamma", "calibrated"] == pytest.approx(2.5, abs=0.01)
+    warning = next(each for each in result.warnings if "dip" in each)
+    assert float(re.search(r"at q=(\d\.\d+)", warning)[1]) == pytest.approx(0.56, abs=0.01)
+    assert "where the safeguard asks for" in warning

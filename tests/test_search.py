@@ -4,6 +4,7 @@ import pytest
 from conftest import one_point_study
 
 import calibrate
+from calibrate.calibration.terms import Term
 
 ROWS = {"R": "lognormal,1,0.1", "S": "lognormal,1,0.2"}
 
@@ -70,3 +71,27 @@ def test_the_first_command_gives_advice_that_weakens_no_family():
             assert new["risk"] <= today["risk"]
             assert new["min"] >= today["min"]
     assert sets["published"]["meets_floor"]
+
+
+def sum_of_ten(folder, **changes):
+    """SORM's β rises with k at about twice the rate of FORM's, on whose table it is searched."""
+    rows = [f"A{index},lognormal,1,0.75" for index in range(10)]
+    (folder / "s.csv").write_text("\n".join(["name,distribution,bias,cov", *rows]))
+    family = {"design": "10 * k", "limit_state": f"z - ({' + '.join(row[:2] for row in rows)})"}
+    study = {"statistics": str(folder / "s.csv"), "method": "sorm", "target_beta": 3.4}
+    sets = {"factors": {"k": [0.8, 4.0]}, "factor_sets": {"current": {"k": 1.9}}}
+    return calibrate.load_study(study | sets | {"families": {"sum": family}}, changes)
+
+
+def test_the_search_meets_the_target_where_the_table_has_another_slope(tmp_path):
+    result = calibrate.run(sum_of_ten(tmp_path))
+    assert result.summary["factor_sets"]["calibrated"]["beta"]["mean"] == pytest.approx(
+        3.4, abs=3e-3
+    )
+    assert "about as good" not in " ".join(result.warnings)
+
+
+def test_a_search_that_cannot_settle_is_an_error(tmp_path, monkeypatch):
+    monkeypatch.setattr(Term, "anchored", lambda self, sizes, solved: self)
+    with pytest.raises(calibrate.AnalysisError, match="did not settle"):
+        calibrate.run(sum_of_ten(tmp_path))

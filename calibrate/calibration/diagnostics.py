@@ -5,8 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from calibrate.arrays import Array
+from calibrate.calibration.confirmation import AGREEMENT, Confirmation
 from calibrate.calibration.holds import ACTIVE, on_bounds
 from calibrate.calibration.problem import CLEARANCE, Problem, Scores
+from calibrate.calibration.search import Candidate
+from calibrate.errors import AnalysisError
+from calibrate.inputs.goal import CALIBRATED
 from calibrate.phrases import Name, Phrase
 
 # Other factors are "quite different" if one differs by three steps of a code's usual 0.05, and
@@ -15,14 +19,14 @@ from calibrate.phrases import Name, Phrase
 _DIFFERENT, _AS_GOOD_ELSEWHERE, _AS_GOOD_NEARBY = 0.15, 0.03, 0.005
 
 
-def warnings_at(
-    problem: Problem, position: Array, model: Scores, others: Sequence[Array]
+def undecided(
+    direct: Confirmation, best: Candidate, model: Scores, others: Sequence[Array]
 ) -> Iterator[Phrase]:
-    """`model` is the problem linearised at `position`, and `others` are other basins' optima."""
+    """`model` is the problem linearised at `best`, and `others` are other basins' optima."""
+    problem = direct.problem
     curvature = model.curvature / (model.objective + problem.objective.negligible)
     names = np.array(problem.free)
     acts = (curvature.diagonal() > 1e-11) | model.margin_gradients.any(axis=0)
-    yield from _bound_warnings(problem, position)
     for name in names[~acts]:
         yield Phrase(
             "{factor} changes no point of positive weight, so its value is arbitrary.",
@@ -40,10 +44,10 @@ def warnings_at(
             factors=[Name(name) for name in names[on_ridge]],
         )
     decided = np.setdiff1d(curved, on_ridge)
-    yield from _rival(problem, position, model, others, decided)
+    yield from _rival(direct, best, model, others, decided)
 
 
-def _bound_warnings(problem: Problem, position: Array) -> Iterator[Phrase]:
+def bound_warnings(problem: Problem, position: Array) -> Iterator[Phrase]:
     factors = zip(problem.free, *problem.bounds, *on_bounds(problem, position), strict=True)
     for name, low, high, at_low, at_high in factors:
         if at_low:
@@ -63,9 +67,10 @@ def _bound_warnings(problem: Problem, position: Array) -> Iterator[Phrase]:
 
 
 def _rival(
-    problem: Problem, position: Array, model: Scores, others: Sequence[Array], decided: Array
+    direct: Confirmation, best: Candidate, model: Scores, others: Sequence[Array], decided: Array
 ) -> Iterator[Phrase]:
     """Of the other basins and the floors of this one's valleys, the furthest that is as good."""
+    problem, position = direct.problem, best.position
     tried = np.vstack([*others, _along_valleys(problem, position, model, decided)])
     apart = np.abs(tried - position)[:, decided].max(axis=1, initial=0)
     if not (far := apart > _DIFFERENT - 1e-9).any():
@@ -73,12 +78,21 @@ def _rival(
     scores = problem.scores(tried[far])
     worse = (scores.objective - model.objective) / (model.objective + problem.objective.negligible)
     as_good = np.where(np.flatnonzero(far) < len(others), _AS_GOOD_ELSEWHERE, _AS_GOOD_NEARBY)
-    if (good := (worse < as_good) & (scores.shortfall < CLEARANCE)).any():
-        index = np.where(good, apart[far], 0).argmax()
+    if not (good := (worse < as_good) & (scores.shortfall < CLEARANCE)).any():
+        return
+    index = np.where(good, apart[far], 0).argmax()
+    # So far from the optimum, the corrected tables can mislead.
+    try:
+        solved = direct.solve(CALIBRATED, problem.factor_set(tried[far][index]))
+    except AnalysisError:
+        return
+    own = best.trial.objective
+    excess = (solved.objective - own) / (own + problem.objective.negligible)
+    if excess < as_good[index] and (not solved.breaches or direct.error(solved) < AGREEMENT):
         yield Phrase(
             "Quite different factors are about as good, with an objective only {worse:.1%} "
             "higher: {factors}. The study does not decide between them.",
-            worse=max(float(worse[index]), 0),
+            worse=max(excess, 0),
             factors=[
                 Phrase("{name} = {value:.2f}", name=Name(name), value=float(value))
                 for name, value in zip(problem.free, tried[far][index], strict=True)

@@ -1,33 +1,37 @@
 """The search for the factors: the swarm, the descents, the polish, and the direct solves."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.calibration import swarm
-from calibrate.calibration.assessment import Assessment, Goal
 from calibrate.calibration.basins import contenders
+from calibrate.calibration.binding import heeding_what_binds
+from calibrate.calibration.confirmation import AGREEMENT, Confirmation, unsettled
 from calibrate.calibration.descent import shadow_price
+from calibrate.calibration.goal import Goal
 from calibrate.calibration.polish import Optimum, polish
-from calibrate.calibration.problem import CLEARANCE, CLOSE_CLEARANCE
+from calibrate.calibration.problem import CLEARANCE, CLOSE_CLEARANCE, Problem
 from calibrate.calibration.rounding import ranked_grid_positions
+from calibrate.calibration.trials import Trial, out_of_reach
 from calibrate.errors import AnalysisError
-from calibrate.inputs.goal import CALIBRATED, ROUNDED
+from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
 from calibrate.phrases import joined
 from calibrate.study.factor_sets import FactorSet
 
-_ROUNDS, _RIVALS = 5, 12
-_AGREEMENT = 1e-3  # the weighted root mean square of direct β less the β that was searched on
+_SOLVES, _DIPS, _ROUNDINGS, _RIVALS = 10, 40, 5, 12
 _DEAR = 5e-4  # a clearance that costs this fraction of the objective is worth another solve
+# A sampled β never quite agrees with its table. This much is within the sampling's own error.
+_SAMPLING_NOISE = 0.02
+_NO_GAIN = 0.003  # of the objective
 
 
 @dataclass(frozen=True)
 class Candidate:
     position: Array
-    assessment: Assessment
-    objective: float
+    trial: Trial
 
 
 class Search:
@@ -36,93 +40,116 @@ class Search:
     `optima` has the bottom of each basin that was polished, the best first.
     """
 
-    def __init__(self, goal: Goal, listed: Iterable[Assessment]) -> None:
-        self._goal, self.problem = goal, goal.problem
+    def __init__(self, goal: Goal, direct: Confirmation, listed: Mapping[str, FactorSet]) -> None:
+        self._families, self._direct = goal.assessor.study.families, direct
+        self._seed = goal.assessor.study.settings.seed
         self._admissible: list[Candidate] = []
-        self._last_tried: Assessment | None = None
+        self._nearest: Trial | None = None
         self.history: list[float] = []
         self.optima: list[Optimum] = []
         self._ends = np.empty((0, len(self.problem.free)))
-        self._listed = [self._admit_listed(assessment) for assessment in listed]
+        self._listed = [self._admit_listed(name, each) for name, each in listed.items()]
         # Today's β then meet the safeguard exactly, and SORM's correction is there from the start.
-        if goal.today and (self.problem.rows or goal.assessor.study.settings.method == "sorm"):
-            self._anchor(goal.today)
+        if goal.today and (self.problem.rows or goal.assessor.study.settings.method != "form"):
+            direct.anchor(direct.solve(CURRENT, goal.today.factors))
 
-    def _admit_listed(self, assessment: Assessment) -> Array:
+    @property
+    def problem(self) -> Problem:
+        return self._direct.problem
+
+    def _admit_listed(self, name: str, listed: FactorSet) -> Array:
         """The position nearest a listed set. The set competes if that designs the same members."""
-        families = self._goal.assessor.study.families
-        tables = [(family, assessment.factors.of(family)) for family in families]
-        values = [
-            np.median([own[name] for family, own in tables if name in family.factor_names])
-            for name in self.problem.free
-        ]
-        position: Array = np.clip(values, *self.problem.bounds)
-        factors = FactorSet(self.problem.factors(position))
-        pairs = zip(families, assessment.sizes, strict=True)
-        if all(np.array_equal(family.sizes(factors.of(family)), sizes) for family, sizes in pairs):
-            self._admit(position, replace(assessment, factors=factors))
+        position = self.problem.nearest(listed, self._families)
+        factors = self.problem.factor_set(position)
+        if all(
+            np.array_equal(family.sizes(factors.of(family)), family.sizes(listed.of(family)))
+            for family in self._families
+        ):
+            trial = self._direct.solve(name, factors)
+            if not (trial.breaches or self._direct.finds_dips(factors)):
+                self._admissible.append(Candidate(position, trial))
         return position
-
-    def _admit(self, position: Array, assessment: Assessment) -> bool:
-        if meets := not self._goal.breaches(assessment):
-            objective = self._goal.objective(assessment)
-            self._admissible.append(Candidate(position, assessment, objective))
-        return meets
-
-    def _assess(self, name: str, position: Array) -> Assessment:
-        self._last_tried = self._goal.assessor.assess(
-            name, FactorSet(self.problem.factors(position))
-        )
-        return self._last_tried
-
-    def _anchor(self, assessment: Assessment) -> float:
-        """Correct the tables by the direct solves. It gives the size of the correction."""
-        before, goal = self.problem, self._goal
-        self.problem = before.anchored(goal.of_terms(assessment.sizes), goal.betas(assessment))
-        squares = sum(
-            (new.share * new.weights * (new.correction - old.correction) ** 2).sum()
-            for old, new in zip(before.terms, self.problem.terms, strict=True)
-        )
-        return float(np.sqrt(squares))
 
     def best(self) -> Candidate:
         if not self._admissible:
-            assert self._last_tried, "a search solves at least one set"
-            raise AnalysisError(joined("\n", self._goal.out_of_reach(self._last_tried)))
-        return min(self._admissible, key=lambda candidate: candidate.objective)
+            assert self._nearest, "a search solves at least one set"
+            raise AnalysisError(joined("\n", out_of_reach(self.problem, self._nearest)))
+        return min(self._admissible, key=_objective)
 
     @property
     def rivals(self) -> list[Array]:
         """Other places that may be about as good, even if they design the same members."""
         return [*(optimum.position for optimum in self.optima), *self._ends[:_RIVALS]]
 
-    def calibrate(self, seed: int) -> None:
-        problem = self.problem
+    def calibrate(self) -> None:
+        problem, seed = self.problem, self._seed
         if not problem.free:
-            self._admit(np.empty(0), self._assess(CALIBRATED, np.empty(0)))
+            self._direct.finds_dips(problem.factor_set(np.empty(0)))
+            self._solve(np.empty(0))
             return
         sample = problem.sampled(self._listed[0] if self._listed else problem.bounds.mean(axis=0))
         path = swarm.fly(lambda each: sample.penalised(sample.scores(each)), problem.bounds, seed)
         leaders, leader = np.unique(path, axis=0, return_inverse=True)
-        self.history = problem.scores(leaders).objective[leader].tolist()
+        self.history = problem.unconstrained.scores(leaders).objective[leader].tolist()
         starts, self._ends = contenders(problem, [path[-1], *self._listed], seed)
         found = self._improve(starts, CLEARANCE)
-        best, first = self.best(), self.optima[0]
-        price = shadow_price(problem, first.position, first.scores)
+        best, first = self.best(), self.optima[0].position
+        price = shadow_price(self.problem, first, self.problem.linearise(first[None])[0])
         # A listed set may lie in a better basin, or right on a constraint.
-        if best.objective < found or price * CLEARANCE > _DEAR:
+        if best.trial.objective < found or price * CLEARANCE > _DEAR:
             self._improve([best.position], CLOSE_CLEARANCE)
 
-    def _improve(self, starts: Sequence[Array], clearance: float) -> float:
-        """Polish and solve the best directly, until the two agree and the constraints hold."""
-        for _ in range(_ROUNDS):
-            problem = replace(self.problem, clearance=clearance)
+    def _solve(self, position: Array) -> Trial:
+        trial = self._nearest = self._direct.solve(CALIBRATED, self.problem.factor_set(position))
+        if not trial.breaches:
+            self._admissible.append(Candidate(position, trial))
+        return trial
+
+    def _polished(self, starts: Sequence[Array], clearance: float) -> list[Optimum]:
+        """The best first, and it has no dip between the load cases that could be avoided."""
+
+        def from_each(problem: Problem) -> tuple[list[Optimum], list[Array]]:
             optima = sorted((polish(problem, start) for start in starts), key=_cost)
-            assessment = self._assess(CALIBRATED, optima[0].position)
-            meets, gap = self._admit(optima[0].position, assessment), self._anchor(assessment)
-            if meets and gap < _AGREEMENT:
-                break
+            return optima, [optima[0].position]
+
+        for attempt in range(_DIPS):
+            problem = replace(self.problem, clearance=clearance)
+            optima = heeding_what_binds(problem, starts[0], from_each)
+            # A dip lies on a kink, beside which the factor that would mend it may have no slope.
+            if attempt and optima[0].scores.shortfall > CLEARANCE:
+                starts = contenders(problem, starts, self._seed)[0]
+                optima = heeding_what_binds(problem, starts[0], from_each)
+            dips = self._direct.finds_dips(problem.factor_set(optima[0].position))
+            if not dips or optima[0].scores.shortfall > CLEARANCE:
+                return optima
             starts = [optimum.position for optimum in optima]
+        raise unsettled(CALIBRATED)
+
+    def _improve(self, starts: Sequence[Array], clearance: float) -> float:
+        """Polish and solve the best directly, until the two agree and the constraints hold.
+
+        It gives the least objective that it reached.
+        """
+        reached, errors = np.inf, [np.inf]
+        for attempt in range(_SOLVES):
+            optima = self._polished(starts, clearance)
+            trial, promised = self._solve(optima[0].position), optima[0].scores
+            error = self._direct.error(trial)
+            self._direct.anchor(trial)
+            if not trial.breaches:
+                reached = min(reached, trial.objective)
+                errors.append(error)
+            hopeless = promised.shortfall > CLEARANCE and attempt > 0
+            if error < AGREEMENT and (hopeless or not trial.breaches):
+                break
+            if trial.breaches and attempt > 1 and error < _SAMPLING_NOISE:
+                clearance = max(2 * clearance, error)
+            starts = [optimum.position for optimum in optima]
+        else:
+            best = min(map(_objective, self._admissible), default=np.inf)
+            gains = best > promised.objective * (1 + _NO_GAIN) + self.problem.objective.negligible
+            if gains and not hopeless and min(errors) > _SAMPLING_NOISE:
+                raise unsettled(CALIBRATED)
         # A basin that is polished again replaces its earlier optimum.
         earlier = [
             each
@@ -130,17 +157,22 @@ class Search:
             if not np.allclose(each.position, optima[0].position, rtol=0, atol=0.01)
         ]
         self.optima = sorted([*optima, *earlier], key=_cost)
-        return self._goal.objective(assessment) if meets else np.inf
+        return reached
 
     def round(self, grid: float) -> Candidate | None:
         """The best set on the grid. If it beats the calibrated set, the search goes on from it."""
-        for _ in range(_ROUNDS if self.problem.free else 0):
+
+        def rank(problem: Problem) -> list[FactorSet]:
+            optima = [self.best().position, *(each.position for each in self.optima[1:])]
+            return [
+                problem.factor_set(each) for each in ranked_grid_positions(problem, optima, grid)
+            ]
+
+        for _ in range(_ROUNDINGS if self.problem.free else 0):
             optimum = self.best()
-            rivals = [each.position for each in self.optima[1:]]
-            ranked = ranked_grid_positions(self.problem, [optimum.position, *rivals], grid)
-            for position in ranked[:_ROUNDS]:
-                if self._admit(position, self._assess(ROUNDED, position)):
-                    break
+            if trial := self._direct.best_of(ROUNDED, rank):
+                position = np.array([trial.factors.shared[name] for name in self.problem.free])
+                self._admissible.append(Candidate(position, trial))
             if self.best() is optimum:
                 break
             self._improve([self.best().position], CLOSE_CLEARANCE)
@@ -149,8 +181,12 @@ class Search:
             for candidate in self._admissible
             if np.allclose(steps := candidate.position / grid, np.round(steps), rtol=0, atol=1e-7)
         ]
-        return min(on_grid, key=lambda candidate: candidate.objective, default=None)
+        return min(on_grid, key=_objective, default=None)
 
 
 def _cost(optimum: Optimum) -> float:
     return optimum.cost
+
+
+def _objective(candidate: Candidate) -> float:
+    return candidate.trial.objective

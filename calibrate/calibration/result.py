@@ -12,13 +12,16 @@ import numpy as np
 
 from calibrate import __version__
 from calibrate.arrays import Array
-from calibrate.calibration import risk, safety
-from calibrate.calibration.assessment import Assessment, Goal
+from calibrate.calibration import safety
+from calibrate.calibration.assessment import Assessment
+from calibrate.calibration.goal import Goal
 from calibrate.calibration.holds import Hold
-from calibrate.inputs.goal import CURRENT
+from calibrate.calibration.summary import beta_statistics, betas_of, flat, set_summary
+from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
+from calibrate.inputs.scenarios import NOTE
 from calibrate.inputs.settings import FORMAT
 from calibrate.phrases import Phrase, Urgent
-from calibrate.study.family import SeparableFamily
+from calibrate.study.factor_sets import FactorSet
 from calibrate.study.study import Study
 
 if TYPE_CHECKING:
@@ -26,12 +29,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def beta_statistics(beta: Array, weights: Array) -> dict[str, float]:
-    """The mean and deviation are weighted; the extremes are over the points of positive weight."""
-    mean, counted = np.average(beta, weights=weights), beta[weights > 0]
-    std = np.sqrt(np.average((beta - mean) ** 2, weights=weights))
-    values = {"mean": mean, "std": std, "min": counted.min(), "max": counted.max()}
-    return {key: float(value) for key, value in values.items()}
+__all__ = ["Findings", "Result", "beta_statistics", "factor_columns", "result_of"]
 
 
 @dataclass(frozen=True)
@@ -41,6 +39,9 @@ class Findings:
     history: tuple[float, ...] = ()
     leeway: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     holds: tuple[Hold, ...] = ()
+    # Warnings of the optimum's factors that are on a bound, and of those that are not decided.
+    bounds: tuple[Phrase, ...] = ()
+    undecided: tuple[Phrase, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,23 +51,35 @@ class Result:
     study: Study
     goal: Goal
     sets: Mapping[str, Assessment]
+    findings: Findings
     _notes: tuple[Phrase, ...]
-    history: tuple[float, ...]
-    leeway: Mapping[str, tuple[float, float]]
-    holds: tuple[Hold, ...]
+    _set_summaries: dict[str, Any]
+    # The same sets in each of the study's scenarios, and under its statistics before any edit.
+    scenarios: Mapping[str, "Result"] = field(default_factory=dict)
+    original: "Result | None" = None
 
     def __repr__(self) -> str:
         return f"<Result of {self.study.name}: {', '.join(self.sets)}>"
 
-    @cached_property
-    def _set_summaries(self) -> dict[str, Any]:
-        return {name: self._set_summary(each) for name, each in self.sets.items()}
+    @property
+    def recommended(self) -> str | None:
+        """The set that every front leads with. An evaluation has one only if it is listed."""
+        wanted = self.study.settings.recommended
+        return next((name for name in (wanted, ROUNDED, CALIBRATED) if name in self.sets), None)
+
+    @property
+    def doubts(self) -> tuple[Phrase, ...]:
+        """The warnings about the numbers themselves."""
+        return tuple(note for note in self._notes if isinstance(note, Urgent))
 
     @cached_property
     def alarms(self) -> tuple[Phrase, ...]:
-        """Doubts about the numbers, and families made less safe. These lead the warnings."""
-        doubts = [note for note in self._notes if isinstance(note, Urgent)]
-        return (*doubts, *safety.alarms(self._set_summaries))
+        """The doubts, and the families that are made less safe. These lead the warnings."""
+        alarms = [*self.doubts, *safety.alarms(self._set_summaries, self.recommended)]
+        scenarios = {name: each._set_summaries for name, each in self.scenarios.items()}
+        if self.recommended and (alarm := safety.less_safe_in(scenarios, self.recommended)):
+            alarms.append(alarm)
+        return tuple(alarms)
 
     @property
     def notes(self) -> tuple[Phrase, ...]:
@@ -82,14 +95,15 @@ class Result:
         """What summary.json holds."""
         settings = self.study.settings
         errors = [s.table_error.max() for each in self.sets.values() for s in each.solutions]
-        return {
+        summary = {
             "format": FORMAT,
             "version": __version__,
             "study": self.study.name,
             "title": settings.title,
-            "changes": copy.deepcopy(self.study.source.changes),
+            "changes": self.study.source.changes,
             "method": settings.method,
             "seed": settings.seed,
+            "grid": settings.grid,
             "target_beta": self.goal.target,
             "min_beta": self.goal.problem.floor,
             "objective": settings.objective,
@@ -98,68 +112,27 @@ class Result:
             "points": self.study.points,
             "table_error": float(max(errors)),
             "warnings": list(self.warnings),
-            "factor_sets": copy.deepcopy(self._set_summaries),
-            "leeway": {name: list(ends) for name, ends in self.leeway.items()},
-            "held_by": [asdict(hold) for hold in self.holds],
+            "recommended": self.recommended,
+            "factor_sets": self._set_summaries,
+            "leeway": {name: list(ends) for name, ends in self.findings.leeway.items()},
+            "held_by": [asdict(hold) for hold in self.findings.holds],
+            "scenarios": {name: self._scenario(name) for name in self.scenarios},
         }
+        if self.original:
+            summary["original"] = self.original._in_brief()
+        return copy.deepcopy(summary)
 
-    def _set_summary(self, assessment: Assessment) -> dict[str, Any]:
-        families: dict[str, dict[str, Any]] = {}
-        for family, solution, target in zip(
-            self.study.families, assessment.solutions, self.goal.family_targets, strict=True
-        ):
-            weights = np.broadcast_to(family.cases.weights, family.shape)
-            usual = solution.beta[:, family.cases.usual]
-            families[family.name] = {
-                **beta_statistics(solution.beta, weights),
-                "usual_min": float(usual.min()) if usual.size else None,
-                "target": target,
-                "material": family.settings.material,
-                "risk": risk.risk_of(solution.beta, weights),
-            }
-        betas, weights = self._betas(assessment), _flat(self.goal.assessor.weights)
-        summary = {
-            "factors": dict(assessment.factors.shared),
-            "material_factors": {m: dict(f) for m, f in assessment.factors.by_material.items()},
-            "objective": self.goal.objective(assessment),
-            "meets_floor": self.goal.meets_floor(assessment),
-            "meets_constraints": not self.goal.breaches(assessment),
-            "beta": beta_statistics(betas, weights),
-            "risk": risk.risk_of(betas, weights),
-            "families": families,
-        }
-        if CURRENT in self.sets:
-            for index, each in enumerate(families.values()):
-                each |= self._family_changes(assessment, index)
-            today = self._betas(self.sets[CURRENT])
-            summary["risk_change"] = risk.risk_change(betas, today, weights)
-            summary["weaker_share"] = risk.weaker_share(betas, today, weights)
-            shares = np.array([each.sum() for each in self.goal.assessor.weights])
-            for key in ("design_load_change", "resistance_change"):
-                changes = [each[key] for each in families.values()]
-                summary[key] = None if None in changes else float(shares @ changes)
-        return summary
+    def _in_brief(self) -> dict[str, Any]:
+        return {"target_beta": self.goal.target, "factor_sets": self._set_summaries}
 
-    def _family_changes(self, assessment: Assessment, index: int) -> dict[str, float | None]:
-        """From today. The weighted design load is that of Santiago et al. (2020), Section 5.3."""
-        family, both = self.study.families[index], (assessment, self.sets[CURRENT])
-        beta, today = (each.solutions[index].beta for each in both)
-        sizes, sizes_today = (each.sizes[index] for each in both)
-        cases, load_change = family.cases.weights, None
-        weights = np.broadcast_to(cases, family.shape)
-        if isinstance(family, SeparableFamily):
-            after, before = (family.design_loads(each.factors.of(family)) @ cases for each in both)
-            load_change = float(after / before - 1)
+    def _scenario(self, name: str) -> dict[str, Any]:
+        changes, scenario = dict(self.study.settings.scenarios[name]), self.scenarios[name]
         return {
-            "risk_change": risk.risk_change(beta, today, weights),
-            "weaker_share": risk.weaker_share(beta, today, weights),
-            "design_load_change": load_change,
-            "resistance_change": risk.resistance_change(sizes, sizes_today, cases),
+            "note": changes.pop(NOTE, ""),
+            "changes": changes,
+            "safeguard": scenario.study.settings.safeguard,
+            **scenario._in_brief(),
         }
-
-    @staticmethod
-    def _betas(assessment: Assessment) -> Array:
-        return _flat([solution.beta for solution in assessment.solutions])
 
     @property
     def factors(self) -> "pd.DataFrame":
@@ -181,7 +154,7 @@ class Result:
         axes = dict.fromkeys(["live", "wind", *(a for f in families for a in f.cases.axes)])
 
         def by_case(values: Sequence[Any]) -> Array:
-            return _flat(
+            return flat(
                 [np.broadcast_to(v, f.shape) for v, f in zip(values, families, strict=True)]
             )
 
@@ -198,8 +171,8 @@ class Result:
             **{
                 axis: by_case([f.cases.values.get(axis, np.nan) for f in families]) for axis in axes
             },
-            "weight": _flat(self.goal.assessor.weights),
-            **{f"beta_{name}": self._betas(each) for name, each in self.sets.items()},
+            "weight": flat(self.goal.assessor.weights),
+            **{f"beta_{name}": betas_of(each) for name, each in self.sets.items()},
         }
         return pd.DataFrame(columns, copy=False)
 
@@ -250,15 +223,25 @@ def factor_columns(factor_sets: Mapping[str, Any]) -> dict[str, dict[str, float]
     return columns
 
 
-def _flat(parts: Sequence[Array]) -> Array:
-    return np.concatenate([part.ravel() for part in parts])
-
-
 def result_of(
     goal: Goal, sets: Mapping[str, Assessment], warnings: Sequence[Phrase], found: Findings
 ) -> Result:
     study = goal.assessor.study
+    summaries = {name: set_summary(goal, name, each) for name, each in sets.items()}
+    for name in study.settings.made_sets:
+        if name in summaries:
+            summaries[name]["on_bounds"] = _on_bounds(study, name, sets[name].factors)
     notes = (*study.warnings, *warnings)
-    return Result(
-        study, goal, MappingProxyType(dict(sets)), notes, found.history, found.leeway, found.holds
-    )
+    return Result(study, goal, MappingProxyType(dict(sets)), found, notes, summaries)
+
+
+def _on_bounds(study: Study, name: str, factors: FactorSet) -> dict[str, str]:
+    """The searched factors that could go no further: "lower" or "upper" for each."""
+    step = 1e-4 if name == CALIBRATED else study.settings.grid * (1 - 1e-6)
+    today = study.factor_sets[CURRENT] if name in study.settings.ladder else FactorSet({})
+    return {
+        factor: "lower" if value - low < min(step, high - value) else "upper"
+        for factor, (low, high) in study.settings.factors.items()
+        if low < high and (value := factors.shared.get(factor)) is not None
+        if value != today.shared.get(factor) and min(value - low, high - value) < step
+    }

@@ -1,27 +1,37 @@
 """Evaluate a study's factor sets, or calibrate it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
-from types import MappingProxyType
 from typing import Any
 
-from calibrate.calibration import diagnostics
-from calibrate.calibration.assessment import Assessment, Assessor, Goal
-from calibrate.calibration.dips import dip_warnings
+import numpy as np
+
+from calibrate.calibration import diagnostics, ladder
+from calibrate.calibration.assessment import Assessment, Assessor
+from calibrate.calibration.between_cases import Screen
+from calibrate.calibration.confirmation import Confirmation
+from calibrate.calibration.goal import Goal, goal_of, with_scenarios
 from calibrate.calibration.holds import holds
 from calibrate.calibration.leeway import leeway
 from calibrate.calibration.result import Findings, Result, result_of
 from calibrate.calibration.search import Search
 from calibrate.calibration.solve_warnings import solve_warnings
-from calibrate.errors import InputError
+from calibrate.errors import AnalysisError, InputError
+from calibrate.inputs import limits
 from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
-from calibrate.phrases import Phrase
+from calibrate.phrases import Phrase, Urgent
+from calibrate.study.call_count import counting_calls
+from calibrate.study.factor_sets import FactorSet
+from calibrate.study.original import original_of
+from calibrate.study.scenarios import in_scenario, scenarios_of
 from calibrate.study.study import Study, load_study
 
 # Told what begins now, and the share of the work that is done.
 Progress = Callable[[Phrase, float], None]
 # A loaded study, or whatever `load_study` takes.
 AnyStudy = Study | str | Path | Mapping[str, Any]
+Sets = Mapping[str, FactorSet]
 
 
 def _silent(stage: Phrase, done: float) -> None:
@@ -29,55 +39,211 @@ def _silent(stage: Phrase, done: float) -> None:
 
 
 def evaluate(study: AnyStudy, *, progress: Progress = _silent) -> Result:
-    """β for the study's own factor sets, with no search."""
+    """Find β for a study's own factor sets, with no search.
+
+    Parameters
+    ----------
+    study
+        What `load_study` gave, or anything that it takes.
+    progress
+        Called with the name of each stage as it begins, and the share of the work that is done.
+
+    Returns
+    -------
+    Result
+        With the listed sets, in the study and in each of its scenarios.
+
+    Raises
+    ------
+    InputError
+        If the study is faulty, or lists no set.
+    AnalysisError
+        If β cannot be found at some point.
+    """
     study = study if isinstance(study, Study) else load_study(study)
     if not study.factor_sets:
         raise InputError(
             Phrase("{place}: there are no [factor_sets] to evaluate.", place=study.source.place)
         )
-    goal, sets = _assess_listed(study, progress)
-    return result_of(goal, sets, dip_warnings(goal, sets) + solve_warnings(study, sets), Findings())
+    with counting_calls(study, progress) as progress:
+        return _Setting.of(study, progress).result(study.factor_sets, [], Findings())
+
+
+def evaluate_alone(study: Study, sets: Sets | None = None) -> Result:
+    """Only β, for a quick picture: no scenarios, no original, and none of a run's checks."""
+    return _judged(_goal(Assessor(study)), study.factor_sets if sets is None else sets)
 
 
 def run(study: AnyStudy, *, progress: Progress = _silent) -> Result:
-    """Calibrate. The result has the study's own sets, `calibrated` and `rounded`."""
+    """Calibrate a study: search for the factors that best meet its objective.
+
+    Parameters
+    ----------
+    study
+        What `load_study` gave, or anything that it takes.
+    progress
+        Called with the name of each stage as it begins, and the share of the work that is done.
+
+    Returns
+    -------
+    Result
+        With the listed sets; the optimum, `calibrated`; the best set on the grid, `rounded`; and
+        `changes_1`, `changes_2` and so on, if the study asks for `fewest_changes`.
+
+    Raises
+    ------
+    InputError
+        If the study is faulty.
+    AnalysisError
+        If β cannot be found at some point, or no factors meet the constraints.
+    """
     study = study if isinstance(study, Study) else load_study(study)
-    goal, sets = _assess_listed(study, progress)
-    progress(Phrase("Searching for the factors"), 0.6)
-    search = Search(goal, sets.values())
-    search.calibrate(study.settings.seed)
-    progress(Phrase("Searching the grid"), 0.85)
-    rounded = search.round(study.settings.grid)
+    with counting_calls(study, progress) as progress:
+        return _calibrated(study, progress)
+
+
+def _calibrated(study: Study, progress: Progress) -> Result:
+    settings = study.settings
+    ladder.check_size(study)
+    setting = _Setting.of(study, progress)
+    direct = Confirmation(setting.goal.problem, setting.screen if setting.scenarios else None)
+
+    progress(Phrase("Searching for the factors"), 0.5)
+    search = Search(setting.goal, direct, study.factor_sets)
+    search.calibrate()
+    progress(Phrase("Searching the grid"), 0.65)
+    rounded = search.round(settings.grid)
+    found = {CALIBRATED: search.best().trial.factors}
+    found |= {ROUNDED: rounded.trial.factors} if rounded else {}
+    findings = _findings(search, direct)
+    if settings.ladder:
+        progress(Phrase("Searching for the fewest changes"), 0.75)
+        found = ladder.ladder(study, direct, search.best().position) | found
+    return setting.result({**study.factor_sets, **found}, [*_missing(study, found)], findings)
+
+
+def _findings(search: Search, direct: Confirmation) -> Findings:
     best = search.best()
+    if not direct.problem.free:
+        return Findings()
+    problem, position = direct.problem, best.position
+    model = problem.linearise(position[None])[0]
+    return Findings(
+        tuple(search.history),
+        leeway(problem, position, model),
+        tuple(holds(problem, position, model)),
+        tuple(diagnostics.bound_warnings(problem, position)),
+        tuple(diagnostics.undecided(direct, best, model, search.rivals)),
+    )
 
-    sets[CALIBRATED] = best.assessment
-    warnings, found = list[Phrase](), Findings()
-    if (problem := search.problem).free:
-        model = problem.linearise(best.position[None])[0]
-        warnings += diagnostics.warnings_at(problem, best.position, model, search.rivals)
-        found = Findings(
-            tuple(search.history),
-            MappingProxyType(leeway(problem, best.position, model)),
-            tuple(holds(problem, best.position, model)),
+
+def _missing(study: Study, found: Sets) -> Iterator[Phrase]:
+    if ROUNDED not in found:
+        yield Phrase(
+            "No set on the grid of {grid} was found that keeps the ranges and the constraints, "
+            "so there is no rounded set. Try a finer grid.",
+            grid=study.settings.grid,
         )
-    if rounded:
-        sets[ROUNDED] = rounded.assessment
-    else:
-        warnings.append(
+    if missing := [name for name in study.settings.ladder if name not in found]:
+        yield Phrase(
+            "No set on the grid meets the constraints with {count} change(s) or fewer.",
+            count=len(missing),
+        )
+
+
+def _goal(assessor: Assessor) -> Goal:
+    today = assessor.study.factor_sets.get(CURRENT)
+    return goal_of(assessor, assessor.assess(CURRENT, today) if today else None)
+
+
+def _assessed(goal: Goal, sets: Sets) -> dict[str, Assessment]:
+    return {name: goal.assessor.assess(name, factors) for name, factors in sets.items()}
+
+
+def _judged(goal: Goal, sets: Sets) -> Result:
+    return result_of(goal, _assessed(goal, sets), [], Findings())
+
+
+@dataclass(frozen=True)
+class _Setting:
+    """What a study's factors are judged in: the study itself, and each of its scenarios."""
+
+    goal: Goal
+    scenarios: Mapping[str, Goal]
+    warnings: list[Phrase]
+
+    @staticmethod
+    def of(study: Study, progress: Progress) -> "_Setting":
+        doubts, assessor = scenarios_of(study), Assessor(study)
+        progress(Phrase("Tabulating β"), 0.0)
+        assessor.tabulate()
+        progress(Phrase("Solving the listed factor sets"), 0.3)
+        goal = _goal(assessor)
+        scenarios = {name: _goal(Assessor(each, name)) for name, each in doubts.studies.items()}
+        idle = [name for name, each in scenarios.items() if _is_idle(each, goal)]
+        warnings = [*doubts.warnings] + [
             Phrase(
-                "No set on the grid of {grid} was found that keeps the ranges and the constraints, "
-                "so there is no rounded set. Try a finer grid.",
-                grid=study.settings.grid,
+                "The scenario “{name}” has the study's own β and weights, so it tests nothing.",
+                name=name,
             )
+            for name in idle
+        ]
+        return _Setting(with_scenarios(goal, scenarios.values()), scenarios, warnings)
+
+    @property
+    def screen(self) -> Screen:
+        study = self.goal.assessor.study
+        studies = {name: goal.assessor.study for name, goal in self.scenarios.items()}
+        return Screen(studies | {"": study}, study.factor_sets.get(CURRENT))
+
+    def result(self, sets: Sets, warnings: list[Phrase], findings: Findings) -> Result:
+        goal, study = self.goal, self.goal.assessor.study
+        assessed = _assessed(goal, sets)
+        warnings = [*self.warnings, *findings.bounds, *findings.undecided, *warnings]
+        # The search has screened its own sets, if the study has scenarios.
+        cleared = study.settings.made_sets if self.scenarios else ()
+        warnings += self.screen.warnings(goal.problem, sets, cleared)
+        warnings += solve_warnings(study, assessed)
+        scenarios = {name: _judged(each, sets) for name, each in self.scenarios.items()}
+        for name, each in scenarios.items():
+            doubts = solve_warnings(each.study, each.sets) if self._has_own_beta(name) else ()
+            warnings += [in_scenario(name, w) for w in doubts if isinstance(w, Urgent)]
+        result = replace(result_of(goal, assessed, warnings, findings), scenarios=scenarios)
+        return _beside_original(result, sets)
+
+    def _has_own_beta(self, scenario: str) -> bool:
+        own = self.scenarios[scenario].today
+        assert own and self.goal.today
+        shared = set(map(id, self.goal.today.solutions))
+        return any(id(solution) not in shared for solution in own.solutions)
+
+
+def _is_idle(scenario: Goal, study: Goal) -> bool:
+    """Whether today's β, the weights and the constraints are all as in the study."""
+
+    def arrays(goal: Goal) -> list[Any]:
+        assert goal.today
+        betas = [solution.beta for solution in goal.today.solutions]
+        return [*goal.assessor.weights, *(f.weights for f in goal.assessor.study.families), *betas]
+
+    own, others = arrays(scenario), arrays(study)
+    alike = len(own) == len(others) and all(map(np.array_equal, own, others))
+    binds = (goal.assessor.study.settings.safeguard != "none" for goal in (scenario, study))
+    return alike and scenario.problem.floor is None and next(binds) <= next(binds)
+
+
+def _beside_original(result: Result, sets: Sets) -> Result:
+    """The original only sets the result in context, so its failure does not stop the run."""
+    try:
+        if not (original := original_of(result.study)):
+            return result
+        if result.study.points > limits.POINTS / 4:
+            result.goal.assessor.forget_tables()
+        before = evaluate_alone(original, sets)
+    except (InputError, AnalysisError) as error:
+        warning = Phrase(
+            "β could not be found under the statistics as they were before the edits: {why}",
+            why=error.args[0],
         )
-    warnings += dip_warnings(goal, sets) + solve_warnings(study, sets)
-    return result_of(goal, sets, warnings, found)
-
-
-def _assess_listed(study: Study, progress: Progress) -> tuple[Goal, dict[str, Assessment]]:
-    assessor = Assessor(study)
-    progress(Phrase("Tabulating β"), 0.0)
-    assessor.tabulate()
-    progress(Phrase("Solving the listed factor sets"), 0.4)
-    sets = {name: assessor.assess(name, factors) for name, factors in study.factor_sets.items()}
-    return assessor.goal(sets.get(CURRENT)), sets
+        return replace(result, _notes=(*result._notes, warning))
+    return replace(result, original=before)

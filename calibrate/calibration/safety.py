@@ -3,11 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from calibrate.calibration.judge import BETA_FALL, RISK_RISE, verdicts
-from calibrate.inputs.goal import CALIBRATED, CARRIED, CURRENT, ROUNDED
+from calibrate.calibration.judge import BETA_FALL, RISK_RISE, verdicts  # noqa: F401
+from calibrate.inputs.goal import CALIBRATED, CARRIED, CARRIED_RECOMMENDATION, CURRENT, ROUNDED
 from calibrate.phrases import Name, Phrase, joined
-
-__all__ = ["BETA_FALL", "RISK_RISE", "Sets", "alarms", "less_safe", "riskier", "weakened"]
 
 _MANY_TIMES = 1000  # a greater ratio only says that today's risk is next to nothing
 Sets = Mapping[str, Any]  # the `factor_sets` of a summary
@@ -52,16 +50,42 @@ def less_safe(sets: Sets, name: str, in_full: bool = True) -> Phrase | None:
     return joined(" ", parts)
 
 
-def alarms(sets: Sets) -> list[Phrase]:
-    """For the sets that a calibration gave. Only the first lists its families."""
+def alarms(sets: Sets, recommended: str | None = None) -> list[Phrase]:
+    """For the sets that a calibration gave. The first and the recommended list their families."""
     found: list[Phrase] = []
-    for name in (CALIBRATED, ROUNDED, *CARRIED.values()):
-        if name in sets and (alarm := less_safe(sets, name, in_full=not found)):
+    names = [CALIBRATED, ROUNDED, *CARRIED.values(), CARRIED_RECOMMENDATION]
+    for name in names if recommended in (None, *names) else [recommended, *names]:
+        if name in sets and (alarm := less_safe(sets, name, not found or name == recommended)):
             found.append(alarm)
     if found and CALIBRATED in sets:
-        remedy = Phrase('To rule that out, set safeguard = "families".')
-        found[-1] = joined(" ", [found[-1], remedy])
+        found[-1] = with_remedy(found[-1])
     return found
+
+
+def with_remedy(alarm: Phrase) -> Phrase:
+    return joined(" ", [alarm, Phrase('To rule that out, set safeguard = "families".')])
+
+
+def less_safe_families(sets: Sets, name: str) -> list[str]:
+    return [family for family, each in verdicts(sets, name, CURRENT).items() if each.less_safe]
+
+
+def less_safe_in(scenarios: Mapping[str, Sets], name: str) -> Phrase | None:
+    """What must be said of a set that makes any family less safe in any of these scenarios."""
+    listed = [
+        Phrase("{what} ({whose})", what=scenario, whose=[*map(Name, families)])
+        for scenario, sets in scenarios.items()
+        if (families := less_safe_families(sets, name))
+    ]
+    if not listed:
+        return None
+    return Phrase(
+        "The factors “{name}” are less safe than today's in {count} of {all} scenarios: {listed}.",
+        name=Name(name),
+        count=len(listed),
+        all=len(scenarios),
+        listed=listed,
+    )
 
 
 def _rise(family: str, rise: float) -> Phrase:

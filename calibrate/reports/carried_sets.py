@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from calibrate.errors import InputError
-from calibrate.inputs.goal import CALIBRATED, CARRIED, CURRENT
+from calibrate.inputs.goal import CALIBRATED, CARRIED, CARRIED_RECOMMENDATION, CURRENT
 from calibrate.loads.cases import DEAD_ALONE
 from calibrate.phrases import Name, Phrase
 from calibrate.reports.run_folder import StoredRun
@@ -12,7 +12,7 @@ from calibrate.study.study import Study
 
 
 def with_sets_from(study: Study, run: StoredRun) -> Study:
-    """The study with the run's `calibrated` and `rounded` as two more listed sets."""
+    """The study with the run's `calibrated`, `rounded` and recommendation as more listed sets."""
     stored, folder = run.summary["factor_sets"], str(run.folder)
     if CALIBRATED not in stored:
         raise InputError(
@@ -22,7 +22,10 @@ def with_sets_from(study: Study, run: StoredRun) -> Study:
                 folder=folder,
             )
         )
-    if taken := [name for name in CARRIED.values() if name in study.factor_sets]:
+    carried_names = {name: carried for name, carried in CARRIED.items() if name in stored}
+    if (recommended := run.summary.get("recommended") or CALIBRATED) not in carried_names:
+        carried_names[recommended] = CARRIED_RECOMMENDATION
+    if taken := [name for name in carried_names.values() if name in study.factor_sets]:
         raise InputError(
             Phrase("--sets-from: the study already has a set {name}; rename it.", name=taken[0])
         )
@@ -43,13 +46,24 @@ def with_sets_from(study: Study, run: StoredRun) -> Study:
             Phrase("This study does not use these factors of the run: {names}.", names=unused)
         )
     changes: dict[str, Any] = {}
-    for name, carried in CARRIED.items():
-        if name in stored:
-            factors = {key: value for key, value in stored[name]["factors"].items() if key in used}
-            changes[f"factor_sets.{carried}"] = factors | rest
-            changes[f"set_notes.{carried}"] = f"{folder}: {name}"
+    for name, carried in carried_names.items():
+        table = _carried(stored[name], study, list(used))
+        for key, value in rest.items():
+            table[key] = table.get(key, {}) | value if isinstance(value, dict) else value
+        changes[f"factor_sets.{carried}"] = table
+        changes[f"set_notes.{carried}"] = f"{folder}: {name}"
     study = study.with_changes(changes)
     return replace(study, warnings=(*study.warnings, *warnings))
+
+
+def _carried(stored: dict[str, Any], study: Study, used: list[str]) -> dict[str, Any]:
+    """One of a run's sets as a table of the study, for the factors and materials that it has."""
+    materials = {family.settings.material for family in study.families}
+    table: dict[str, Any] = {key: value for key, value in stored["factors"].items() if key in used}
+    for material, own in stored["material_factors"].items():
+        if material in materials:
+            table[material] = {key: value for key, value in own.items() if key in used}
+    return table
 
 
 def _not_in_the_run(study: Study, theirs: dict[str, float]) -> tuple[dict[str, Any], list[Phrase]]:

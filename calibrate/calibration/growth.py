@@ -1,0 +1,75 @@
+"""What it does to β to make members stronger by one common ratio, with no change of factors."""
+
+import numpy as np
+from scipy import optimize
+
+from calibrate.arrays import Array
+from calibrate.calibration.assessment import Assessment, Assessor
+from calibrate.calibration.risk import relative_change, risk_of
+from calibrate.errors import AnalysisError
+from calibrate.study.family import LimitStateFamily
+
+_GOOD_TABLE = 0.01
+_RATIOS = 0.25, 4.0  # the least and the most that a family's resistance is scaled by
+
+
+def _on_tables(assessor: Assessor, index: int, start: Assessment, ratio: float) -> Array:
+    """The direct solves' β, moved by as much as the tables' move."""
+    reliability, sizes = assessor.reliabilities[index], start.sizes[index]
+    members = np.arange(len(sizes))
+    before, after = (reliability.estimate(each, members)[0] for each in (sizes, ratio * sizes))
+    beta: Array = start.solutions[index].beta + after - before
+    return beta
+
+
+def _tables_serve(assessor: Assessor, index: int, start: Assessment, ratio: float) -> bool:
+    family, method = assessor.study.families[index], assessor.study.settings.method
+    if method == "sorm" or start.solutions[index].table_error.max() > _GOOD_TABLE:
+        return False
+    if not isinstance(family, LimitStateFamily):
+        return True
+    assert family.reach is not None
+    sizes = ratio * start.sizes[index].ravel()
+    low, high = map(np.ravel, family.reach)
+    return method == "form" and bool(((sizes >= low) & (sizes <= high)).all())
+
+
+def even_risk_change(assessor: Assessor, today: Assessment, growth: float) -> float | None:
+    """The change in risk if every member grew by `growth`. None if that cannot be solved."""
+    risk = before = 0.0
+    for index, weights in enumerate(assessor.weights):
+        if not (share := float(weights.sum())):
+            continue
+        beta = old = today.solutions[index].beta
+        if growth and _tables_serve(assessor, index, today, 1 + growth):
+            beta = _on_tables(assessor, index, today, 1 + growth)
+        elif growth:
+            try:
+                beta = assessor.reliabilities[index].solve(today.sizes[index] * (1 + growth)).beta
+            except AnalysisError:
+                return None
+        risk += share * risk_of(beta, weights)
+        before += share * risk_of(old, weights)
+    return relative_change(risk, before)
+
+
+def growth_to_target(
+    assessor: Assessor, index: int, start: Assessment, target: float
+) -> float | None:
+    """How much more resistance would bring a family's mean β to `target`, by its tables.
+
+    None where that lies beyond them, or where they are not those of the study's method.
+    """
+    weights = assessor.study.families[index].weights
+
+    def excess(log_ratio: float) -> float:
+        beta = _on_tables(assessor, index, start, np.exp(log_ratio))
+        return float((weights * beta).sum() - target)
+
+    ends = np.log(_RATIOS)
+    end = ends[int(excess(0) < 0)]
+    for reach in end * np.array([0.1, 0.3, 1.0]):
+        if excess(reach) * excess(0) <= 0:
+            ratio = float(np.exp(optimize.brentq(excess, 0, reach, xtol=1e-4)))
+            return ratio - 1 if _tables_serve(assessor, index, start, ratio) else None
+    return None

@@ -1,0 +1,114 @@
+"""The figures of one factor set, as summary.json gives them. docs/reports.md lists the keys."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from calibrate.arrays import Array
+from calibrate.calibration import risk
+from calibrate.calibration.assessment import Assessment
+from calibrate.calibration.goal import Goal
+from calibrate.calibration.growth import even_risk_change
+from calibrate.calibration.judge import BETA_FALL
+from calibrate.calibration.terms import Constraint
+from calibrate.calibration.trials import trial_of
+from calibrate.study.family import SeparableFamily
+
+
+def beta_statistics(beta: Array, weights: Array) -> dict[str, float]:
+    """The mean and deviation are weighted; the extremes are over the points of positive weight."""
+    mean, counted = np.average(beta, weights=weights), beta[weights > 0]
+    std = np.sqrt(np.average((beta - mean) ** 2, weights=weights))
+    values = {"mean": mean, "std": std, "min": counted.min(), "max": counted.max()}
+    return {key: float(value) for key, value in values.items()}
+
+
+def flat(parts: Sequence[Array]) -> Array:
+    return np.concatenate([part.ravel() for part in parts])
+
+
+def betas_of(assessment: Assessment) -> Array:
+    return flat([solution.beta for solution in assessment.solutions])
+
+
+def set_summary(goal: Goal, name: str, assessment: Assessment) -> dict[str, Any]:
+    study, trial = goal.assessor.study, trial_of(goal.problem, name, assessment.factors)
+    families = {f.name: _family(goal, index, assessment) for index, f in enumerate(study.families)}
+    betas, weights = betas_of(assessment), flat(goal.assessor.weights)
+    summary = {
+        "factors": dict(assessment.factors.shared),
+        "material_factors": {m: dict(f) for m, f in assessment.factors.by_material.items()},
+        "objective": trial.objective,
+        "meets_floor": Constraint("floor") not in trial.breaches,
+        "meets_constraints": not trial.breaches,
+        "beta": beta_statistics(betas, weights),
+        "risk": risk.risk_of(betas, weights),
+        "families": families,
+    }
+    if not goal.today:
+        return summary
+    today = betas_of(goal.today)
+    summary["risk_change"] = risk.risk_change(betas, today, weights)
+    summary["weaker_share"] = risk.weaker_share(betas, today, weights)
+    for key in ("design_load_change", "resistance_change"):
+        changes = [(each["share"], each[key]) for each in families.values() if each["share"]]
+        known = all(change is not None for _, change in changes)
+        summary[key] = float(sum(share * change for share, change in changes)) if known else None
+    summary["even_risk_change"] = even_risk_change(
+        goal.assessor, goal.today, summary["resistance_change"]
+    )
+    summary["greatest_fall"] = _greatest_fall(goal, goal.today, assessment)
+    return summary
+
+
+def _family(goal: Goal, index: int, assessment: Assessment) -> dict[str, Any]:
+    family, beta = goal.assessor.study.families[index], assessment.solutions[index].beta
+    weights = family.weights
+    usual = beta[family.member_weights > 0][:, family.cases.usual]
+    summary = {
+        **beta_statistics(beta, weights),
+        "usual_min": float(usual.min()) if usual.size else None,
+        "target": goal.family_targets[index],
+        "material": family.settings.material,
+        "share": float(goal.assessor.weights[index].sum()),
+        "risk": risk.risk_of(beta, weights),
+    }
+    if not (today := goal.today):
+        return summary
+    load_change, old = None, today.solutions[index].beta
+    if isinstance(family, SeparableFamily):
+        # The weighted design load of Santiago et al. (2020), Section 5.3.
+        after, before = (
+            family.design_loads(each.factors.of(family)) @ family.cases.weights
+            for each in (assessment, today)
+        )
+        load_change = float(after / before - 1)
+    sizes = assessment.sizes[index], today.sizes[index]
+    return summary | {
+        "risk_change": risk.risk_change(beta, old, weights),
+        "weaker_share": risk.weaker_share(beta, old, weights),
+        "design_load_change": load_change,
+        "resistance_change": risk.resistance_change(*sizes, weights),
+    }
+
+
+def _greatest_fall(goal: Goal, today: Assessment, new: Assessment) -> dict[str, Any] | None:
+    """Over the points that count in their family, which itself may have no weight."""
+    families = goal.assessor.study.families
+    falls = [
+        np.where(family.weights > 0, old.beta - own.beta, 0)
+        for family, old, own in zip(families, today.solutions, new.solutions, strict=True)
+    ]
+    index = int(np.argmax([each.max() for each in falls]))
+    if falls[index].max() <= BETA_FALL:
+        return None
+    family = families[index]
+    member, case = place = divmod(int(falls[index].argmax()), family.shape[1])
+    return {
+        "fall": float(falls[index][place]),
+        "today": float(today.solutions[index].beta[place]),
+        "family": family.name,
+        "member": family.members.each[member].name,
+        "load_case": family.cases.labels[case],
+    }

@@ -222,7 +222,7 @@ def test_compare_works_out_risk_from_the_points(cli, bars):
     change = risk({name: best_alone(name) for name in SHARES}) / risk(TODAY) - 1
     rows = [line for line in outcome.out.splitlines() if line.startswith("calibrated (old)")]
     assert f"{change:+.1%}" in rows[-1]
-    assert "old: The factors “calibrated” are less safe" in outcome.err
+    assert "old: The factors “rounded” are less safe" in outcome.err
 
 
 def test_a_report_gives_its_basis_and_the_studys_notes(cli, joist):

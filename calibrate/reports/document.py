@@ -158,6 +158,7 @@ class Section:
     title: Text
     blocks: Sequence[Block]
     on_page: bool = True
+    for_any_set: bool = False  # it says nothing of one set, so it is printed with any proposal
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from calibrate.calibration.result import Result
 from calibrate.reports import notebook
 from calibrate.reports.document import Document
 from calibrate.reports.documents.run import RunReport
-from calibrate.reports.explorer.model import explorer_of
+from calibrate.reports.explorer.model import MOST_POINTS, explorer_of
 from calibrate.reports.folder import check_writable, report_files, write_folder
 from calibrate.reports.run_folder import data_files
 
@@ -22,6 +22,8 @@ def report_of(result: Result) -> Document:
 
 def with_sliders(document: Document, result: Result) -> Document:
     """Only a page needs their tables. A study may have no factor to move."""
+    if result.study.points > MOST_POINTS:  # it has no sliders, and its files need the memory
+        result.goal.assessor.forget_tables()
     moves = any(family.factor_names for family in result.study.families)
     return replace(document, explorer=explorer_of(result) if moves else None)
 

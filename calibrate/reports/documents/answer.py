@@ -1,12 +1,13 @@
-"""The sentences that open a run's report: what was asked, what was found, and what it does."""
+"""What a run was asked, the rules that it kept, and the optimum that it found."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from calibrate.calibration.result import Result
 from calibrate.calibration.safety import Sets, less_safe
-from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
-from calibrate.phrases import Name, Phrase
+from calibrate.inputs.goal import CALIBRATED, ROUNDED
+from calibrate.phrases import Name, Phrase, joined
+from calibrate.reports.documents.recommendation import number
 
 
 def question(summary: Mapping[str, Any], targets: Mapping[str, float]) -> Iterator[Phrase]:
@@ -34,48 +35,25 @@ def question(summary: Mapping[str, Any], targets: Mapping[str, float]) -> Iterat
             )
 
 
-def factors(result: Result, sets: Sets) -> Iterator[Phrase]:
-    def listed(name: str) -> list[Phrase]:
-        values = {key: sets[name]["factors"][key] for key in result.goal.problem.free}
-        return [
-            Phrase("{name} = {value:.2f}", name=Name(key), value=value)
-            if name == CALIBRATED or value == round(value, 2)
-            else Phrase("{name} = {value:.3f}", name=Name(key), value=value)
-            for key, value in values.items()
-        ]
+def optimum(result: Result, sets: Sets) -> Iterator[Phrase]:
+    """The searched factors before the grid, and on it if that is not the recommendation."""
 
-    if CALIBRATED in sets and result.goal.problem.free:
-        yield Phrase("The calibrated factors are {factors}.", factors=listed(CALIBRATED))
-        if ROUNDED in sets:
+    def listed(name: str, said: Callable[[float], Phrase]) -> list[Phrase]:
+        factors = sets[name]["factors"]
+        return [joined(" = ", [Name(key), said(factors[key])]) for key in free]
+
+    if CALIBRATED in sets and (free := result.goal.problem.free):
+        yield Phrase(
+            "The calibrated factors are {factors}. They are rounded here for reading, and so "
+            "rounded they may break a constraint: adopt a set that was searched on the grid.",
+            factors=listed(CALIBRATED, lambda value: Phrase("{value:.2f}", value=value)),
+        )
+        if ROUNDED in sets and result.recommended != ROUNDED:
             yield Phrase(
                 "On a grid of {grid}, the best are {factors}.",
                 grid=result.study.settings.grid,
-                factors=listed(ROUNDED),
+                factors=listed(ROUNDED, number),
             )
-
-
-def against_today(sets: Sets, name: str) -> Iterator[Phrase]:
-    new, today = sets[name], sets[CURRENT]
-    if new["risk_change"] is not None:
-        yield Phrase(
-            "Against today's, the factors “{name}” change the failure probability by {risk:+.1%} "
-            "and the resistance required by {resistance:+.1%}. β falls at points that hold "
-            "{share:.0%} of the weight.",
-            name=Name(name),
-            risk=new["risk_change"],
-            resistance=new["resistance_change"],
-            share=new["weaker_share"],
-        )
-    if not less_safe(sets, name):
-        yield Phrase("No family's failure probability rises, and no family's least β falls.")
-    yield Phrase(
-        "The mean β goes from {mean_today:.2f} to {mean:.2f}, its scatter from {std_today:.2f} to "
-        "{std:.2f}, and the weakest point from {min_today:.2f} to {min:.2f}.",
-        **{f"{key}_today": value for key, value in today["beta"].items()},
-        **new["beta"],
-    )
-    if (load := new["design_load_change"]) is not None:
-        yield Phrase("The weighted design load changes by {load:+.1%}.", load=load)
 
 
 def constraints(summary: Mapping[str, Any]) -> Iterator[Phrase]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from calibrate.calibration.result import Result
-from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
+from calibrate.inputs.goal import BASELINE, CALIBRATED, CURRENT, ROUNDED
 from calibrate.phrases import Name, Phrase, Text
 from calibrate.reports.document import Block, Column, Table
 from calibrate.study.study import Study
@@ -12,8 +12,8 @@ from calibrate.study.study import Study
 
 def basis(result: Result) -> Iterator[Block]:
     study = result.study
-    yield _period(study)
-    yield from _objective(study)
+    yield period(study)
+    yield from objective(study)
     yield _method(study.settings.method)
     yield Phrase(
         "A point is one member under one load case, designed exactly to the code. Its failure "
@@ -24,11 +24,17 @@ def basis(result: Result) -> Iterator[Block]:
         "The resistance required is each member's size for the same loads, over today's, as a "
         "weighted mean. It is not a cost in money."
     )
-    if study.settings.safeguard == "families":
+    if study.settings.scenarios:
+        yield Phrase(
+            "The scenarios are the doubts that this study lists, each taken alone. Where the "
+            "safeguard binds, it holds between the load cases too. Under other doubts, or several "
+            "at once, a family can still be less safe."
+        )
+    elif study.settings.safeguard == "families":
         yield Phrase(
             "The safeguard holds under this study's statistics and weights. A family that is left "
-            "at today's risk has nothing to spare, and can be less safe under others: try them "
-            "with calibrate evaluate --sets-from."
+            "at today's risk has nothing to spare, and can be less safe under others: list those "
+            "as scenarios."
         )
     # As names, the bundled studies' notes find their translations.
     yield from map(Name, study.settings.notes)
@@ -40,7 +46,7 @@ def basis(result: Result) -> Iterator[Block]:
     )
 
 
-def _period(study: Study) -> Phrase:
+def period(study: Study) -> Phrase:
     if study.settings.method == "process":
         return Phrase(
             "β and the failure probability are for a reference period of {years} years.",
@@ -62,7 +68,7 @@ def _period(study: Study) -> Phrase:
     )
 
 
-def _objective(study: Study) -> Iterator[Phrase]:
+def objective(study: Study) -> Iterator[Phrase]:
     settings = study.settings
     if settings.objective == "least_risk":
         yield Phrase(
@@ -80,6 +86,8 @@ def _objective(study: Study) -> Iterator[Phrase]:
         )
     if settings.target_beta == CURRENT:
         yield Phrase("The target is the mean β under today's factors.")
+    elif settings.target_beta == BASELINE:
+        yield Phrase("The target is the mean β under today's factors and the unedited statistics.")
 
 
 def _method(method: str) -> Phrase:
@@ -106,6 +114,11 @@ def _origin(study: Study, name: str) -> Text:
         if changed := [key for key in study.source.changes if key.startswith(prefix)]:
             return Phrase("{note} Changed for this run: {keys}.", note=Name(note), keys=changed)
         return Name(note)
+    if name in study.settings.ladder:
+        count = study.settings.ladder.index(name) + 1
+        return Phrase(
+            "The best on the grid with at most {count} change(s) from today.", count=count
+        )
     return {
         CURRENT: Phrase("Today's code, as the study lists it."),
         CALIBRATED: Phrase("The best that this run found within the ranges and the constraints."),

@@ -48,8 +48,8 @@ def _governing(result: Result, sets: Sequence[str]) -> Iterator[Block]:
             continue
         rows = []
         for number, term in enumerate(terms):
-            shares = [float((i == number).mean(axis=0) @ family.cases.weights) for _, i in found]
-            governed = (found[-1][1] == number).any(axis=0) & (family.cases.weights > 0)
+            shares = [round(float(family.weights[i == number].sum()), 12) for _, i in found]
+            governed = ((found[-1][1] == number) & (family.weights > 0)).any(axis=0)
             if any(shares):
                 rows.append((in_symbols(term), *shares, _cases(family, np.flatnonzero(governed))))
         groups.setdefault(tuple(rows), []).append(Name(family.name))

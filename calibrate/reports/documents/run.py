@@ -22,7 +22,15 @@ from calibrate.reports.document import (
     Spans,
     Table,
 )
-from calibrate.reports.documents import answer, inputs, statistics
+from calibrate.reports.documents import (
+    answer,
+    inputs,
+    ladder,
+    original,
+    recommendation,
+    scenarios,
+    statistics,
+)
 from calibrate.reports.documents.basis import basis
 from calibrate.reports.documents.beta_map import beta_map
 from calibrate.reports.documents.design import design_blocks
@@ -36,9 +44,9 @@ from calibrate.reports.documents.envelopes import (
     member_label,
 )
 from calibrate.reports.documents.risk import family_risk_table, objective_format, risk_table
+from calibrate.reports.documents.scatter import scatter
 from calibrate.reports.documents.search import holds_table, search_blocks
 from calibrate.reports.documents.sensitivity import sensitivity
-from calibrate.reports.explorer.model import MOST_POINTS
 from calibrate.reports.points import points_table
 
 _WEAKEST = 10
@@ -71,18 +79,20 @@ class RunReport:
     """`main` is the set that the report is about."""
 
     def __init__(self, result: Result, main: str | None = None) -> None:
-        if result.study.points > MOST_POINTS:  # there are no sliders to use them
-            result.goal.assessor.forget_tables()
         self.result, self.summary, self.points = result, result.summary, result.lean_points()
         self.sets: dict[str, Any] = self.summary["factor_sets"]
-        self.main = main or (CALIBRATED if CALIBRATED in self.sets else list(self.sets)[-1])
+        self.main = main or result.recommended or list(self.sets)[-1]
         self.colours = set_colours(list(self.sets))
+        # The ladder has its own table and figure, so its other steps are left out of the rest.
+        steps = ladder.steps_of(self.summary)
+        self.shown = [name for name in self.sets if name == self.main or name not in steps]
         betas = {f"beta_{name}" for name in self.sets}
         self.curves: dict[str, Curve] = {
             name: curve_of(
                 self.points.drop(columns=[*betas - {f"beta_{name}"}]), name, Name(name), colour
             )
             for name, colour in self.colours.items()
+            if name in self.shown
         }
         self.targets = {name: f["target"] for name, f in self.sets[self.main]["families"].items()}
 
@@ -107,25 +117,39 @@ class RunReport:
             *statistics.resulting_moments(study.statistics),
             *study.statistics.skipped,
         ]
-        held = holds_table(self.result)
+        of_inputs += scenarios.definitions(self.summary)
+        # An evaluation's answer is its tables. A calibration's must fit one screen.
+        searched, tables = CALIBRATED in self.sets, self.tables()
+        first = [*self.answer(), *original.before_and_after(self.result), *tables * (not searched)]
         sections = [
-            Section(Phrase("Summary"), [*self.answer(), *self.tables(), *held, DISCLAIMER]),
-            Section(Phrase("Basis and limits"), list(basis(self.result))),
-            Section(Phrase("Factors"), self.tables()[:1], on_page=False),
+            Section(Phrase("Summary"), [*first, DISCLAIMER]),
+            Section(Phrase("Fewest changes"), ladder.ladder(self.summary)),
+            Section(Phrase("All sets"), tables * searched),
+            Section(Phrase("Factors"), tables[:1], on_page=False),
+            Section(Phrase("Scenarios"), self._scenarios()),
+            Section(Phrase("Basis and limits"), list(basis(self.result)), for_any_set=True),
             Section(Phrase("Envelopes"), envelopes),
             Section(Phrase("By family"), [family_figure(curves, self.targets), self._families()]),
+            Section(Phrase("Scatter"), scatter(self.result, compared)),
             Section(Phrase("Map"), beta_map(self.result, self.points, compared)),
             Section(Phrase("Design"), design_blocks(self.result, compared)),
             Section(Phrase("Weakest points"), [*map(self.weakest, compared), self._usual()]),
             Section(Phrase("Sensitivity"), sensitivity(self.result, self.points, self.main)),
             Section(Phrase("Cost"), list(self.cost())),
-            Section(Phrase("Search"), list(search_blocks(self.result))),
+            Section(Phrase("Search"), [*self.optimum(), *search_blocks(self.result)]),
             Section(Phrase("Points"), [points_table(self.points)], on_page=False),
-            Section(Phrase("Inputs"), [*of_inputs, inputs.equations_table(study)]),
-            Section(Phrase("Statistics"), of_statistics),
+            Section(
+                Phrase("Inputs"), [*of_inputs, inputs.equations_table(study)], for_any_set=True
+            ),
+            Section(Phrase("Statistics"), of_statistics, for_any_set=True),
             Section(Phrase("Settings"), [inputs.settings_table(study)], on_page=False),
         ]
         return Document(Name(study.settings.title or study.name), [s for s in sections if s.blocks])
+
+    def _scenarios(self) -> list[Block]:
+        """With no search, each listed set is a proposal."""
+        judged = [self.main] if CALIBRATED in self.sets else [n for n in self.sets if n != CURRENT]
+        return [b for n in judged or [CURRENT] for b in scenarios.scenario_blocks(self.summary, n)]
 
     def tables(self) -> list[Block]:
         """The factors and β, and then risk beside cost, overall and by family."""
@@ -135,39 +159,61 @@ class RunReport:
     def risk_tables(self) -> list[Block]:
         today = self.sets.get(CURRENT)
         every = [(Name(name), each) for name, each in self.sets.items()]
-        others = [(label, each) for label, each in every if each is not today]
+        others = [
+            (label, each) for label, each in every if each is not today and label in self.shown
+        ]
         return [risk_table(every), *([family_risk_table(others)] if today and others else [])]
 
     def answer(self) -> Iterator[Block]:
-        yield from map(caution, self.result.alarms)
-        if not safety.alarms(self.sets):  # with no search, each listed set is a proposal
-            judged = [self.main] if self.main == CALIBRATED else self.sets
-            yield from map(caution, filter(None, (less_safe(self.sets, name) for name in judged)))
-        yield from answer.question(self.summary, self.targets)
-        yield from answer.factors(self.result, self.sets)
-        yield from self.effect()
-        if caveat := self.result.study.settings.caveat:
-            yield caution(Name(caveat))
-        yield from answer.constraints(self.summary)
-        if changed := self.result.study.statistics.differences():
-            yield Phrase(
-                "Statistics that differ from the bundled set: {count}.", count=len(changed)
-            )
-            settings = self.result.study.settings
-            if settings.target_beta == CURRENT and settings.objective != "least_risk":
-                yield Phrase(
-                    "The target is today's mean β under these statistics, so it moves with them: "
-                    "a worse statistic lowers it. To hold it, give target_beta as a number."
-                )
-        yield from map(caution, self.result.notes)
+        """The first screen: any alarm, any edit, the recommendation and what it does."""
+        result, summary = self.result, self.summary
+        settings, searched = result.study.settings, CALIBRATED in self.sets
+        yield from map(caution, result.doubts)
+        # With no search, each listed set is a proposal.
+        judged = [self.main] if searched else self.sets
+        alarms = [alarm for name in judged for alarm in recommendation.alarms(summary, name)]
+        if alarms and searched and settings.safeguard == "none":
+            alarms[-1] = safety.with_remedy(alarms[-1])
+        yield from map(caution, alarms)
+        yield from original.what_was_edited(result)
+        yield from original.what_the_edit_did(summary, settings.target_beta)
+        if self.main == result.recommended:
+            yield recommendation.headline(summary)
+        elif self.main != CURRENT and CURRENT in self.sets:
+            changes = recommendation.in_words(self.sets, self.main)
+            yield Phrase("The factors “{name}”: {changes}.", name=Name(self.main), changes=changes)
+        yield from recommendation.effects(summary, self.main)
+        yield from original.against_the_original(summary, self.main)
+        if not searched or CURRENT not in self.sets:
+            yield self._least()
+        yield from answer.question(summary, self.targets)
+        if not searched:
+            yield from answer.constraints(summary)
+        if settings.caveat:
+            yield caution(Name(settings.caveat))
+        yield from map(caution, (note for note in result.notes if note not in self._asides))
 
-    def effect(self) -> Iterator[Phrase]:
-        """What the main set does to risk and to β, and what it costs."""
-        if self.main != CURRENT and CURRENT in self.sets:
-            yield from answer.against_today(self.sets, self.main)
+    @property
+    def _asides(self) -> list[Phrase]:
+        """The warnings about an optimum that is not what the report recommends."""
+        findings = self.result.findings
+        on_ladder = self.main not in (CALIBRATED, ROUNDED)
+        return [*findings.bounds, *findings.undecided * on_ladder]
+
+    def optimum(self) -> Iterator[Block]:
+        if CALIBRATED in self.sets:
+            others = [name for name in (CALIBRATED, ROUNDED) if name != self.main]
+            unsafe = (less_safe(self.sets, name) for name in others if name in self.sets)
+            yield from map(caution, filter(None, unsafe))
+            yield from answer.optimum(self.result, self.sets)
+            yield from answer.constraints(self.summary)
+            yield from map(caution, self._asides)
+            yield from holds_table(self.result)
+
+    def _least(self) -> Phrase:
         points = self.curves[self.main].points
         weakest = points.iloc[int(points["beta"].to_numpy().argmin())]
-        yield Phrase(
+        return Phrase(
             "With the factors “{name}”, the least β is {beta:.2f}, in {family} ({member}; {case}).",
             name=Name(self.main),
             beta=float(weakest["beta"]),
@@ -182,6 +228,7 @@ class RunReport:
             [Name(family), Name(name), *(each["families"][family][k] for k in each["beta"])]
             for family in self.targets
             for name, each in self.sets.items()
+            if name in self.shown
         ]
         return Table(Phrase("β by family"), columns, rows)
 
@@ -222,7 +269,7 @@ class RunReport:
         return self._by_family(title, "usual_min", ".2f", list(self.sets), note)
 
     def cost(self) -> Iterator[Block]:
-        names = [name for name in self.sets if name != CURRENT]
+        names = [name for name in self.shown if name != CURRENT]
         if CURRENT not in self.sets or not names:
             return
         titles = {

@@ -22,13 +22,13 @@ from calibrate.reports.document import (
 
 
 def holds_table(result: Result) -> list[Block]:
-    if not result.holds:
+    if not result.findings.holds:
         return []
     labels = (Phrase("Objective"), Phrase("Failure probability"), Phrase("Resistance required"))
     columns = [Column(Phrase("Limit")), Column(Phrase("If it were"))]
     rows = [
         [*_limit(result, hold), hold.objective_change, hold.risk_change, hold.resistance_change]
-        for hold in result.holds
+        for hold in result.findings.holds
     ]
     note = Phrase(
         "Each row calibrates again with that one limit eased, and gives the change from the "
@@ -45,6 +45,8 @@ def _limit(result: Result, hold: Hold) -> tuple[Phrase, Phrase]:
         low, high = problem.ranges[hold.name]
         sign, bound = ("≥", low) if hold.kind == "lower_bound" else ("≤", high)
         return _bounded(name, sign, bound), _bounded(name, sign, hold.eased_to)
+    if hold.kind == "scenario":
+        return Phrase("The scenario “{name}”", name=name), lifted
     if hold.kind == "floor":
         return _bounded("β", "≥", problem.floor), lifted
     if hold.kind == "budget":
@@ -67,16 +69,16 @@ def _bounded(name: str, sign: str, bound: float | None) -> Phrase:
 
 
 def search_blocks(result: Result) -> Iterator[Block]:
-    if result.history:
+    if result.findings.history:
         yield from _leeway(result)
         yield _convergence(result)
 
 
 def _convergence(result: Result) -> Figure:
-    steps = np.arange(1, len(result.history) + 1)
-    final = result.goal.objective(result.sets[CALIBRATED])
+    steps = np.arange(1, len(result.findings.history) + 1)
+    final = result.summary["factor_sets"][CALIBRATED]["objective"]
     series = [
-        Series(Phrase("the swarm's best"), steps, result.history, 2),
+        Series(Phrase("the swarm's best"), steps, result.findings.history, 2),
         level_line(Phrase("after the local searches"), steps, final),
     ]
     return Figure(
@@ -92,7 +94,7 @@ def _convergence(result: Result) -> Figure:
 
 
 def _leeway(result: Result) -> Iterator[Block]:
-    leeway, ranges = result.leeway, result.study.settings.factors
+    leeway, ranges = result.findings.leeway, result.study.settings.factors
     factors = result.sets[CALIBRATED].factors.shared
     title = Phrase("How far each factor can move for a 5 % worse objective")
     note = Phrase(

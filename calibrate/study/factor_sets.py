@@ -60,6 +60,27 @@ def no_such_material(place: str, name: str, materials: Iterable[str]) -> Phrase:
     return joined(" ", [fault, suggest(name, sorted(materials))])
 
 
+def _lack(place: str, factor: str, factor_set: FactorSet, family: Family) -> Phrase:
+    """A factor that a family needs. The set may have it, but only for other materials."""
+    materials = [name for name, own in factor_set.by_material.items() if factor in own]
+    if not materials:
+        return joined(": ", [f"{place}.{factor}", Phrase("this is missing.")])
+    facts = {"place": place, "factors": factor, "materials": materials, "family": family.name}
+    if family.settings.material:
+        return Phrase(
+            "{place}: {factors} is given only for {materials}, and the family {family} is of "
+            "{material}. Add the table [{place}.{material}] with its values.",
+            **facts,
+            material=family.settings.material,
+        )
+    return Phrase(
+        "{place}: {factors} is given only for {materials}, and the family {family} has no "
+        'material. Give the family one, as in material = "{first}".',
+        **facts,
+        first=materials[0],
+    )
+
+
 def read_factor_sets(settings: Settings, families: Sequence[Family]) -> dict[str, FactorSet]:
     faults, sets = Faults(), {}
     materials = sorted({family.settings.material for family in families} - {""})
@@ -92,9 +113,7 @@ def read_factor_sets(settings: Settings, families: Sequence[Family]) -> dict[str
         for family in families:
             factors = sets[name].of(family)
             missing = [key for key in family.factor_names if key not in factors]
-            faults.extend(
-                joined(": ", [f"{place}.{key}", Phrase("this is missing.")]) for key in missing
-            )
+            faults.extend(_lack(place, key, sets[name], family) for key in missing)
             if not missing:
                 with faults.gather(Phrase("{place}, in {family}", place=place, family=family.name)):
                     family.checked_sizes(factors)

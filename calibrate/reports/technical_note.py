@@ -6,7 +6,9 @@ import os
 import re
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
+from inspect import Parameter
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,7 @@ from calibrate.calibration.run import evaluate
 from calibrate.errors import InputError, suggest
 from calibrate.inputs.corrections import Correction
 from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
+from calibrate.inputs.python_function import PythonFunction
 from calibrate.phrases import ENGLISH, PORTUGUESE, Bilingual, Phrase, Text, Urgent, joined, urgent
 from calibrate.reports.documents.note.document import note_document
 from calibrate.reports.documents.note.subject import Subject
@@ -33,6 +36,8 @@ from calibrate.study.study import Study, build_study
 _UNEDITED = b"calibrate note, as written"
 # The note says these itself, for its own set. The run's are about its other sets too.
 _SAID_ANEW = re.compile("less safe than today|(lower|upper) bound, ")
+# Version 0.1.0 did not mark its doubts about the numbers.
+_EARLIER_DOUBTS = re.compile("and the table differ|β is beyond|let β dip|so are too low")
 
 
 def note_bytes(
@@ -51,25 +56,44 @@ def note_bytes(
 def stored_note_bytes(run: StoredRun, factor_set: str | None, language: str) -> bytes:
     """The numbers are the folder's, whichever release wrote it. Nothing is solved again."""
     _chosen(run.summary, factor_set)  # before the study is built, which takes a moment
-    study, prefix = build_study(run.source, Cache()), "statistics."
+    prefix = "statistics."
     statistics = {k.removeprefix(prefix): v for k, v in run.inputs.items() if k.startswith(prefix)}
+    random = {key.partition(".")[0] for key in statistics}
+    source = replace(run.source, document=_with_stand_ins(run.source.document, random))
+    study = build_study(source, Cache())
     stored = _with_risks(run.summary, run.points, study), run.points, statistics
     warnings = list(_stored_warnings(run, study))
     return _note(study, *stored, warnings, factor_set, language)
 
 
+def _with_stand_ins(setting: Any, random: set[str]) -> Any:
+    """A folder describes a Python limit state, and holds no code. A note needs only its names."""
+    if isinstance(setting, dict):
+        return {key: _with_stand_ins(each, random) for key, each in setting.items()}
+    if not (isinstance(setting, str) and PythonFunction.describes(setting)):
+        return setting
+    stand_in = PythonFunction(lambda **values: values["z"])
+    names = re.findall(r"\w+", setting.rpartition("(")[2])
+    stand_in.parameters = [  # one with a default is passed only if the study has its name
+        Parameter(name, Parameter.KEYWORD_ONLY, default=Parameter.empty if name in random else 0)
+        for name in dict.fromkeys([*names, "z"])
+    ]
+    return stand_in
+
+
 def _stored_warnings(run: StoredRun, study: Study) -> Iterator[Text]:
     """A correction since the run's release casts doubt on its numbers."""
     if run.summary["version"] != __version__:
-        yield from (urgent(each) for each in study.warnings if isinstance(each, Correction))
+        for notice in (each for each in study.warnings if isinstance(each, Correction)):
+            *what_moved, _how_to_end_the_warning = notice.values.values()
+            yield urgent(joined(" ", what_moved))
     again = {str(each): each for each in study.warnings}
     for stored in run.warnings:
         english = stored[ENGLISH]
+        is_urgent = stored.get("urgent", _EARLIER_DOUBTS.search(english))
         quoted = Phrase("Stored in English: {warning}", warning=english)
         warning = Bilingual(english, stored.get(PORTUGUESE, quoted))
-        yield again.get(english) or (
-            Urgent("{it}", it=warning) if stored.get("urgent") else warning
-        )
+        yield again.get(english) or (Urgent("{it}", it=warning) if is_urgent else warning)
 
 
 def _note(

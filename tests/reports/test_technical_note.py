@@ -48,8 +48,9 @@ notes = ["=1+1 </w:t> gamma_D \\u0001"]
 factors.gamma_r = [1.0, 3.0]
 [families.tie_rod]
 weight = 1
-resistance = "R * D"
-design_resistance = "D / gamma_r"
+steps.A_s = "pi * D**2 / 4"
+resistance = "R * A_s"
+design_resistance = "A_s / gamma_r"
 design_load = "load"
 combinations.only = "load * g"
 load_cases.load = [1.0, 2.0]
@@ -166,7 +167,7 @@ def test_an_edit_leads_the_note_and_does_not_keep_its_source(today):
     assert any(each.startswith("Santiago, W. C.") for each in note.styled("Reference"))
 
 
-def test_a_users_study_with_no_factors_of_today(cli, tmp_path):
+def test_a_users_study_with_steps_and_no_factors_of_today(cli, tmp_path):
     (tmp_path / "rod.toml").write_text(ROD, "utf-8")
     (tmp_path / "rod.csv").write_text(ROD_STATISTICS)
     cli("run", "rod.toml", "--set", "factors.gamma_r=[1.0, 2.5]", "--no-figures", "--out", "rod")
@@ -176,7 +177,7 @@ def test_a_users_study_with_no_factors_of_today(cli, tmp_path):
     assert not any(run.font.subscript for run in note.word.paragraphs[1].runs)
     assert "=1+1 </w:t> gamma_D " in note.styled("List Bullet")
     assert "cannot say whether" in note.styled("Caution")[0]
-    assert {"R′=R⋅D", "R_d=Dγ_r", "S=load⋅g"} <= set(note.styled("Equation"))
+    assert {"A_s=π⋅D24", "R′=R⋅A_s", "R_d=A_sγ_r", "S=load⋅g"} <= set(note.styled("Equation"))
     assert [row[-1] for row in note.tables["Random variables"][1:]] == ["Made up <i>", "not given"]
     # Lognormals: β = (ln(1.2·γ) + (σ_g² − σ_R²)/2) / √(σ_R² + σ_g²) is 3 at γ = 1.595.
     assert note.tables["The factors"][1] == ["γ_r", "1.60"]
@@ -184,6 +185,20 @@ def test_a_users_study_with_no_factors_of_today(cli, tmp_path):
     run, write = (shlex.split(line.replace("STUDY", "rod.toml")) for line in note.styled("Command"))
     assert [cli(*run[1:], "--no-figures").status, cli(*write[1:]).status] == [0, 0]
     assert Note("repeat/note.docx").text == note.text
+
+
+def test_the_folder_of_a_limit_state_in_python(cli, tmp_path):
+    def margin(z, R, g, scale=1.0):
+        return scale * z * R - g
+
+    (tmp_path / "rod.csv").write_text(ROD_STATISTICS)
+    study = {"format": 2, "statistics": ["rod.csv"], "target_beta": 3, "factors": {"k": 1.6}}
+    study["families"] = {"rod": {"weight": 1, "design": "k", "limit_state": margin}}
+    calibrate.evaluate(study | {"factor_sets": {"current": {"k": 1.6}}}).save("rod", figures=False)
+    assert cli("note", "rod").status == 0
+    note = Note("rod/note.docx")
+    assert note.styled("Equation") == ["z=k", "g′=fz, R, g"]
+    assert "The least β is 3.01" in note.text  # of two lognormals, as above
 
 
 @pytest.mark.parametrize("folder", ["format-1/run", "release-2/run", "release-1-runs/uplift"])

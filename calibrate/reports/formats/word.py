@@ -39,7 +39,7 @@ _PARAGRAPH_STYLES = {
 }
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _ONE_PAGE = 22  # rows up to which a table is kept in one piece
-_CHARACTER, _PADDING = 0.17, 0.3  # cm in a table's cell
+_CHARACTER, _PADDING = 0.16, 0.3  # cm in a table's cell
 Piece = tuple[str, bool]  # some text, and whether it is a subscript
 
 
@@ -109,7 +109,7 @@ def _column_widths(headings: list[str], rows: list[list[str]]) -> list[float]:
     least, wanted = [], []
     for heading, *cells in zip(headings, *rows, strict=True):
         longest_word = max(map(len, " ".join([heading, *cells]).split()), default=1)
-        least.append(_PADDING + _CHARACTER * np.clip(longest_word, 6, 18))
+        least.append(_PADDING + _CHARACTER * np.clip(longest_word + 1, 7, 19))
         length = max(len(heading) / 2, float(np.percentile([*map(len, cells)] or [0], 90)))
         wanted.append(max(_PADDING + _CHARACTER * min(length, 70), least[-1]))
     low, high = np.array(least), np.array(wanted)
@@ -210,8 +210,10 @@ class _Writer:
         self._headings(grid, table)
         for index, row in enumerate(table.rows, start=1):
             together = len(table.rows) <= _ONE_PAGE or index == len(table.rows)
-            for cell, *content in zip(self._row(grid), row, specs, numeric, strict=True):
-                paragraph = self._cell(cell, "Table Text", *content)
+            for cell, value, spec, is_number in zip(
+                self._row(grid), row, specs, numeric, strict=True
+            ):
+                paragraph = self._cell(cell, "Table Text", value, spec, is_number)
                 if together:
                     paragraph.paragraph_format.keep_with_next = True
         self.paragraph(table.note, "Table Note")

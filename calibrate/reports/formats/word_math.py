@@ -127,7 +127,7 @@ class _Writer:
         if number == math.pi:
             return _run("π")
         digits, _, exponent = say(number, self._language, ".10g").partition("e")
-        written = _run(digits, upright=True)  # or Word would put a space after a decimal comma
+        written = _run(digits, upright="," in digits)  # or Word would put a space after the comma
         if not exponent:
             return written
         power = _run(str(int(exponent)).replace("-", "−"), upright=True)

@@ -8,8 +8,9 @@ import tomlkit
 
 from calibrate import __version__, bundled
 from calibrate.inputs.goal import CALIBRATED, CURRENT
+from calibrate.inputs.python_function import PythonFunction
 from calibrate.inputs.source import Source, bundled_sets, read_source
-from calibrate.phrases import Phrase, Text, joined
+from calibrate.phrases import Name, Phrase, Text, joined
 from calibrate.reports.document import Block, Paragraphs
 from calibrate.reports.documents import basis
 from calibrate.reports.documents.note.factors import is_nbr
@@ -63,6 +64,11 @@ def _how_beta_is_found(subject: Subject) -> Phrase:
 
 def _constraints(subject: Subject) -> Iterator[Phrase]:
     summary = subject.summary
+    for name, each in subject.proposed["families"].items():
+        if (target := each["target"]) != summary["target_beta"]:
+            yield Phrase(
+                "{family} has its own target, {target:.2f}.", family=Name(name), target=target
+            )
     if summary["min_beta"] is not None:
         yield Phrase("No point may fall below β = {floor:.2f}.", floor=summary["min_beta"])
     if summary.get("safeguard") == "families":
@@ -119,7 +125,12 @@ def reproduction(subject: Subject) -> Iterator[Block]:
         ["calibrate", "note", "repeat", *["--factor-set", subject.name] * subject.is_named]
     )
     yield Paragraphs("command", [run, Phrase("{command} --lang en", command=note)])
-    if not is_bundled:
+    if _calls_python(subject):
+        yield Phrase(
+            "A limit state is a Python function, which no file holds. In place of the first "
+            "command, run the script that built the study."
+        )
+    elif not is_bundled:
         yield Phrase(
             "STUDY stands for the file of the study “{name}”, with the sheets that it names. The "
             "run's folder keeps a copy of them all, in inputs.json.",
@@ -131,6 +142,11 @@ def reproduction(subject: Subject) -> Iterator[Block]:
             "has corrections, so it may calculate other numbers.",
             version=__version__,
         )
+
+
+def _calls_python(subject: Subject) -> bool:
+    stated = (getattr(family.settings, "limit_state", {}) for family in subject.study.families)
+    return any(isinstance(text, PythonFunction) for own in stated for text in own.values())
 
 
 def _is_bundled(source: Source, version: str) -> bool:
@@ -147,4 +163,4 @@ def _toml(value: Any) -> str:
     """On one line, as `--set` takes it."""
     holder = tomlkit.inline_table()
     holder["value"] = value
-    return str(holder.item("value").as_string())
+    return holder.as_string().removeprefix("{value = ").removesuffix("}")

@@ -25,7 +25,8 @@ def note_document(subject: Subject, written: date) -> Document:
         Phrase("Signature: {blank}   Date: {blank}", blank=_BLANK),
     ]
     lead = Phrase("Summary") if subject.name == CURRENT else Phrase("Proposal")
-    has_more_factors = subject.is_compared or factors.is_nbr(subject)
+    some_stay = subject.is_compared and not all(each.changes for each in factors.values_of(subject))
+    has_more_factors = some_stay or factors.is_nbr(subject)
     sections: list[tuple[Text, list[Block]]] = [
         ("", [Paragraphs("form", [heading])]),
         (lead, [*first_page(subject)]),

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from calibrate.inputs.formulas import Formula, Tree, names_in
+from calibrate.inputs.python_function import PythonFunction
 from calibrate.inputs.settings import FormulaFamily, LimitStateSettings
 from calibrate.loads import cases
 from calibrate.phrases import Name, Phrase, Text
@@ -84,7 +85,7 @@ class _Writer:
     def _has_ratios(self, family: Family) -> bool:
         """Whether its loads are stated over the nominal dead load, as NBR's are."""
         levels = levels_of(family.settings, self._settings)
-        if getattr(family, "steps", {}) or not _OVER_DEAD.keys() & family.cases.values.keys():
+        if family.steps or not _OVER_DEAD.keys() & family.cases.values.keys():
             return False
         keys = (key for _, key in cases.keys_read(levels, with_formulas=False))
         return is_built_in(family) or any(key.startswith("load_ratios") for key in keys)
@@ -132,7 +133,7 @@ class _Writer:
             )
 
     def of(self, family: Family) -> Iterator[Stated]:
-        for name, step in getattr(family, "steps", {}).items():
+        for name, step in family.steps.items():
             yield Phrase("Step"), self._subject.symbol(name), self._symbols(step.tree)
         for label, left, right in self._stated(family):
             yield label, left, self._symbols(right)
@@ -142,11 +143,14 @@ class _Writer:
         if isinstance(own, LimitStateSettings):
             yield Phrase("Design"), "z", self._with_responsibility(family, Formula(own.design).tree)
             for label, text in own.limit_state.items():
-                yield (
-                    _titled(Phrase("Limit state"), label, own.limit_state),
-                    self._own("g"),
-                    (Formula(text).tree),
-                )
+                title = _titled(Phrase("Limit state"), label, own.limit_state)
+                if isinstance(text, PythonFunction):
+                    title = Phrase("{what}: the Python function f", what=title)
+                    read = [each.name for each in text.parameters]
+                    tree = ["f", *(name for name in read if name in {"z", *self._subject.names})]
+                else:
+                    tree = Formula(text).tree
+                yield title, self._own("g"), tree
             return
         yield from self._loads(family)
         if isinstance(own, FormulaFamily):

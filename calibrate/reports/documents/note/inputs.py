@@ -1,30 +1,42 @@
 """What the results rest on: the families, their load cases, the statistics and their sources."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from calibrate.inputs.statistic import Statistic
 from calibrate.members.registry import KINDS
-from calibrate.phrases import ENGLISH, Label, Name, Phrase, Text, catalogue, joined
+from calibrate.phrases import Label, Name, Phrase, Text, joined
 from calibrate.reports.document import Block, Column, Table
 from calibrate.reports.documents import statistics
-from calibrate.reports.documents.envelopes import member_label
-from calibrate.reports.documents.note.subject import Subject, in_digits, is_built_in
+from calibrate.reports.documents.note.subject import (
+    Subject,
+    in_digits,
+    is_built_in,
+    variant_in_words,
+)
 from calibrate.study.family import Family
+from calibrate.study.layout import levels_of
 
-_LISTED = 4  # members or load cases up to which a cell names them all
+_LISTED = 6  # members or load cases up to which a cell names them all
 _MOST_VALUES = 12  # of a load ratio, up to which each is given with its weight
 _DESCRIBED_VARIANTS = ("punching_", "slab_shear_")  # their bundled descriptions give the depth
+_SHORT_SOURCE = 60  # characters up to which a source is repeated in full
 _MOST_ROWS = 300  # of statistics; more would be a data file, not a note
+
+
+def _table(title: Text, columns: Mapping[Column, Sequence[Any]], note: Text = "") -> Table:
+    """Without the columns that are empty."""
+    filled = {column: cells for column, cells in columns.items() if any(cells)}
+    return Table(title, list(filled), list(zip(*filled.values(), strict=True)), note)
 
 
 def member_blocks(subject: Subject) -> Iterator[Block]:
     families = subject.study.families
     yield Phrase(
-        "The study has {points} points. A point is one member under one load case, and its weight "
-        "says how much it counts.",
+        "A point is one member under one load case, and its weight says how much it counts. The "
+        "study has {points} in all.",
         points=subject.summary["points"],
     )
     columns: dict[Column, list[Any]] = {
@@ -32,13 +44,12 @@ def member_blocks(subject: Subject) -> Iterator[Block]:
         Column(Phrase("Rule")): [*map(_rule, families)],
         Column(Phrase("Weight"), ".1%"): [subject.shares[family.name] for family in families],
         Column(Phrase("Number")): [family.shape[0] for family in families],
-        Column(Phrase("Members")): [*map(_members, families)],
+        Column(Phrase("Members")): [_members(subject, family) for family in families],
         Column(Phrase("Load model error")): [
             subject.symbol(family.settings.load_model_error or "") for family in families
         ],
     }
-    filled = {column: cells for column, cells in columns.items() if any(cells)}
-    yield Table(Phrase("Families of members"), [*filled], [*zip(*filled.values(), strict=True)])
+    yield _table(Phrase("Families of members"), columns)
     yield from _load_cases(subject)
 
 
@@ -52,14 +63,30 @@ def _rule(family: Family) -> Text:
     return joined(", ", [code_of(family), KINDS[family.name].clause]) if is_built_in(family) else ""
 
 
-def _first_to_last(labels: list[Any]) -> Phrase:
-    if len(labels) <= _LISTED:
-        return joined(" | ", labels)
-    return Phrase("from “{first}” to “{last}”", first=labels[0], last=labels[-1])
+def _first_to_last(count: int, label: Callable[[int], Text]) -> Phrase:
+    if count <= _LISTED:
+        return joined("\n", map(label, range(count)))
+    return Phrase("from “{first}” to “{last}”", first=label(0), last=label(count - 1))
 
 
-def _members(family: Family) -> Phrase:
-    return _first_to_last([member_label(family.name, each.name) for each in family.members.each])
+def _members(subject: Subject, family: Family) -> Phrase:
+    """A user's member is given with its values, and with its weight where they differ."""
+    each, weights = family.members.each, family.member_weights
+    if is_built_in(family):
+        return _first_to_last(len(each), lambda index: Label(each[index].name))
+
+    def described(index: int) -> Phrase:
+        values = [
+            joined(" = ", [subject.symbol(name), Phrase("{list}", list=subject.in_words(value))])
+            for name, value in each[index].values.items()
+        ]
+        name = each[index].name
+        is_named = "=" not in name and name != str(index + 1)  # or it was made from the values
+        titles = [name] if is_named else [*map(variant_in_words, each[index].variants)]
+        share = [in_digits(weights[index], ".0%")] * bool(np.ptp(weights))
+        return Phrase("{list}", list=[*titles, *values, *share])
+
+    return _first_to_last(len(each), described)
 
 
 def _load_cases(subject: Subject) -> Iterator[Table]:
@@ -79,7 +106,7 @@ def _cases(subject: Subject, family: Family) -> Phrase:
     cases, lines = family.cases, []
     axes: dict[Any, Any] = {
         Name(axis) if axis in ("live", "wind") else subject.symbol(axis): cases.values[axis]
-        for axis in cases.axes or cases.values
+        for axis in cases.values
     }
     if any(cases.variants):
         axes[Phrase("Kind")] = np.array([" ".join(each) for each in cases.variants])
@@ -87,48 +114,31 @@ def _cases(subject: Subject, family: Family) -> Phrase:
         distinct, place = np.unique(values, return_inverse=True)
         shares = np.bincount(place, cases.weights).tolist()
         listed: Any = [
-            Phrase("{value:.4g} ({share:.0%})", value=_variant(value), share=share)
+            Phrase(
+                "{value:.4g} ({share:.0%})",
+                value=variant_in_words(value) if isinstance(value, str) else value,
+                share=share,
+            )
             for value, share in zip(distinct.tolist(), shares, strict=True)
         ]
         if len(distinct) > _MOST_VALUES and values.dtype.kind == "f":
             ends = {"low": float(distinct[0]), "high": float(distinct[-1])}
             listed = Phrase("{count} values from {low} to {high}", count=len(distinct), **ends)
         lines.append(Phrase("{what}: {detail}", what=axis, detail=listed))
-    return joined("\n", lines) if lines else _first_to_last([*map(Label, cases.labels)])
-
-
-def _variant(variant: Any) -> Any:
-    if not isinstance(variant, str):
-        return variant
-    key = f"variant.{variant}"
-    return Name(key if key in catalogue(ENGLISH)["names"] else variant)
+    return joined("\n", lines or [_first_to_last(len(cases.labels), cases.labels.__getitem__)])
 
 
 def statistic_blocks(subject: Subject) -> Iterator[Block]:
-    study = subject.study
-    rows = {row.key: row for row in study.statistics.rows.values()}
-    edited = {
-        each.study.key: each.baseline for each in study.statistics.differences() if each.study
-    }
-    cells = []
-    for key, described in list(subject.statistics.items())[:_MOST_ROWS]:
-        name, _, variant = key.partition(".")
-        distribution, *pairs = described.split(", ")
-        values = {column: float(value) for column, value in map(str.split, pairs)}
-        row = rows.get(key)
-        what = [statistics.bundled_text(row.description) if row else ""]
-        if not (isinstance(what[0], Name) and variant.startswith(_DESCRIBED_VARIANTS)):
-            what.append(_variant(variant))
-        cells.append(
-            [
-                subject.symbol(name),
-                joined(" – ", what),
-                Name(f"distribution_name.{distribution}"),
-                *_numbers(values, row.unit if row else ""),
-                _source(row, edited.get(key)) if row else "",
-            ]
-        )
-    labels = (
+    own = subject.study.statistics
+    rows = {row.key: row for row in own.rows.values()}
+    originals = {each.study.key: each.baseline for each in own.differences() if each.study}
+    keys = list(subject.statistics)[:_MOST_ROWS]
+    cells = [_statistic(subject, key, rows.get(key), originals.get(key)) for key in keys]
+    sources = [each[-1] for each in cells]
+    for each, above in zip(cells[1:], sources, strict=False):
+        if each[-1] == above and len(above) > _SHORT_SOURCE:
+            each[-1] = Phrase("as above")
+    headings = (
         Phrase("Symbol"),
         Phrase("Variable"),
         Phrase("Distribution"),
@@ -136,15 +146,60 @@ def statistic_blocks(subject: Subject) -> Iterator[Block]:
         Phrase("C.o.v."),
         Phrase("Source"),
     )
-    notes: list[Text] = [
-        Phrase("σ is the standard deviation, μ the mean, and x the nominal value.")
-    ]
-    if len(subject.statistics) > _MOST_ROWS:
-        counts = {"shown": _MOST_ROWS, "count": len(subject.statistics)}
+    notes = [Phrase("σ is the standard deviation, μ the mean, and x the nominal value.")]
+    if len(keys) < len(subject.statistics):
+        counts = {"shown": len(keys), "count": len(subject.statistics)}
         notes.append(Phrase("These are the first {shown} of {count} rows.", **counts))
-    columns = [Column(label) for label in labels]
-    yield Table(Phrase("Random variables"), columns, cells, joined(" ", notes))
-    yield from _edits(subject)
+    columns = dict(zip(map(Column, headings), zip(*cells, strict=True), strict=True))
+    yield _table(Phrase("Random variables"), columns, joined(" ", notes))
+    yield _correlations(subject)
+    if subject.edits:
+        title = Phrase("Differences from the statistics that come with the program")
+        yield _table(title, {Column(Phrase("Edit")): subject.edits[:_MOST_ROWS]})
+
+
+def _statistic(
+    subject: Subject, key: str, row: Statistic | None, original: Statistic | None
+) -> list[Any]:
+    """Its numbers are as the run stored them, and its words are from the study's `row`."""
+    name, _, variant = key.partition(".")
+    distribution, *pairs = subject.statistics[key].split(", ")
+    values = {column: float(value) for column, value in map(str.split, pairs)}
+    what = [statistics.bundled_text(row.description) if row else ""]
+    if not (isinstance(what[0], Name) and variant.startswith(_DESCRIBED_VARIANTS)):
+        what.append(variant_in_words(variant))
+    return [
+        subject.symbol(name),
+        joined(" – ", what),
+        Name(f"distribution_name.{distribution}"),
+        *_numbers(values, row.unit if row else ""),
+        _source(row, original) if row else "",
+    ]
+
+
+def _correlations(subject: Subject) -> Phrase:
+    found: dict[Any, list[Name]] = {}
+    for family in subject.study.families:
+        levels = reversed(levels_of(family.settings, subject.study.settings))
+        pairs = {frozenset(c.between): c for level in levels for c in level.correlations or ()}
+        for each in pairs.values():
+            if family.with_statistics.issuperset(each.between):
+                found.setdefault((*each.between, each.value), []).append(Name(family.name))
+    if not found:
+        return Phrase("The variables are taken as independent.")
+    listed = [
+        Phrase(
+            "{one} and {other}, {value} ({families})",
+            one=subject.symbol(one),
+            other=subject.symbol(other),
+            value=value,
+            families=families,
+        )
+        for (one, other, value), families in found.items()
+    ]
+    return Phrase(
+        "The variables are independent, but for these correlations: {pairs}.", pairs=listed
+    )
 
 
 def _as_typed(number: float) -> Text:
@@ -170,6 +225,7 @@ def _numbers(values: Mapping[str, float], unit: str) -> tuple[Any, Any]:
         "lower": Phrase("lower bound"),
         "upper": Phrase("upper bound"),
         "shape": Phrase("shape"),
+        "presence": Phrase("present with a probability of"),
     }
     parts += [
         joined(" ", [words, Phrase("{value:.6g}", value=values[key])])
@@ -189,10 +245,3 @@ def _source(row: Statistic, original: Statistic | None) -> Text:
     if not source or source == statistics.bundled_text(original.source):
         return Phrase("Edited for this study")
     return source
-
-
-def _edits(subject: Subject) -> Iterator[Block]:
-    if edits := statistics.edits(subject.study):
-        rows = [[subject.in_words(edit)] for edit in edits[:_MOST_ROWS]]
-        title = Phrase("Differences from the statistics that come with the program")
-        yield Table(title, [Column(Phrase("Edit"))], rows)

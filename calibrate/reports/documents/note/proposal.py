@@ -7,7 +7,6 @@ from calibrate.calibration.judge import Verdict, verdicts
 from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
 from calibrate.phrases import Name, Phrase, Text, Urgent, joined
 from calibrate.reports.document import Block, Caution, Paragraphs
-from calibrate.reports.documents import statistics
 from calibrate.reports.documents.note import factors
 from calibrate.reports.documents.note.subject import Subject, in_digits, translated
 
@@ -68,10 +67,10 @@ def _cautions(subject: Subject) -> Iterator[Text]:
             "The factors are printed with fewer digits than were checked. Check the printed "
             "values before you adopt them."
         )
-    if edits := statistics.edits(subject.study):
+    if subject.edits:
         yield Phrase(
             "These results rest on edited statistics. {edits}.",
-            edits=subject.in_words(_some(edits)),
+            edits=_some(subject.edits),
         )
 
 

@@ -20,14 +20,17 @@ from calibrate.phrases import (
     Phrase,
     Text,
     catalogue,
+    joined,
     say,
 )
 from calibrate.reports.document import Symbol
 from calibrate.reports.documents.envelopes import member_label
+from calibrate.reports.documents.statistics import edits
 from calibrate.study.factor_sets import FactorSet
 from calibrate.study.family import Family
 from calibrate.study.study import Study
 
+_PART_OF_A_LABEL = r"[^=]+|\w+=[-+.\w]+"
 TODAY, PROPOSED = Phrase("Today"), Phrase("Proposed")
 
 
@@ -103,9 +106,20 @@ class Subject:
         """All the variables, values and factors that a reader meets in the equations."""
         names = {*self.study.settings.factors, *(r.name for r in self.study.statistics.used_rows())}
         for family in self.study.families:
-            names |= {*family.case_values, *family.tied, *getattr(family, "steps", {})}
+            names |= {*family.case_values, *family.tied, *family.steps}
             names |= set() if is_built_in(family) else set(family.member_values)
         return names
+
+    @cached_property
+    def edits(self) -> list[Phrase]:
+        """In words. A variable that only the user's own family has is no edit."""
+        bundled = {name for name, _ in self.study.statistics.baseline}
+        both = zip(self.study.statistics.differences(), edits(self.study), strict=True)
+        return [
+            self.in_words(edit)
+            for each, edit in both
+            if not each.study or each.study.name in bundled
+        ]
 
     def symbol(self, name: str) -> Symbol:
         """The standards' symbol for one of our names, unless the study has another use for it."""
@@ -124,7 +138,7 @@ class Subject:
     def point(self, row: Any) -> Phrase:
         """A row of `points`, by its family, member and load case."""
         family, case = row["family"], Label(row["load_case"])
-        place = [member_label(family, row["member"]), case]
+        place = self.in_words([member_label(family, row["member"]), case])
         return Phrase("{what} ({whose})", what=Name(family), whose=place)
 
     def in_words(self, text: Any) -> Any:
@@ -146,8 +160,22 @@ class Subject:
             return self.symbol(text)
         if text in self.shares:
             return Name(text)
+        if "=" in text and all(re.fullmatch(_PART_OF_A_LABEL, part) for part in text.split(", ")):
+            return [self._part_of_label(part, type(text)) for part in text.split(", ")]
         is_point = text.partition(" (")[0] in self.shares
         return self.in_words(Bilingual(text, text)) if is_point else text
+
+    def _part_of_label(self, part: str, kind: type[str]) -> Text:
+        """Such as "gamma_M=1.5" or "snow", in the label of a member or a load case."""
+        name, _, value = part.partition("=")
+        if value and name in self.names - {"live", "wind"}:
+            number = self.symbol(value) if value in self.names else Label(value)
+            return joined("", [self.symbol(name), "=", number])
+        return (
+            variant_in_words(part)
+            if f"variant.{part}" in catalogue(ENGLISH)["names"]
+            else kind(part)
+        )
 
     def _with_titles(self, sentence: str, language: str) -> str:
         """For wording that was stored as plain text."""
@@ -157,6 +185,11 @@ class Subject:
             return say(Name(name[0]), language) if is_ours else name[0]
 
         return re.sub(r"\w+_\w+", title, sentence)
+
+
+def variant_in_words(variant: str) -> Name:
+    key = f"variant.{variant}"
+    return Name(key if key in catalogue(ENGLISH)["names"] else variant)
 
 
 def in_digits(number: Any, spec: str) -> Bilingual:

@@ -79,7 +79,7 @@ def is_own(table: Mapping[str, Any]) -> bool:
 
 
 def tidy(space: Workspace) -> None:
-    """Takes out the factors and the materials that were added here, once nothing uses them."""
+    """Takes out the factors, materials and unfilled rows that were added here and are not used."""
     families = [FamilyDraft(space, name) for name in space.draft["families"]]
     if any(list(unread_in(list(each.formulas().values()))) for each in families):
         return  # a formula that cannot be read may use any name
@@ -90,6 +90,14 @@ def tidy(space: Workspace) -> None:
     ]:
         for name in table.keys() - opened.keys() - used:
             del table[name]
+    space.table = [
+        row for row in space.table if row["name"] in used or not _is_unfilled(row, space)
+    ]
+
+
+def _is_unfilled(row: statistics_table.Row, space: Workspace) -> bool:
+    is_a_familys = row["variant"] in space.draft["families"]
+    return is_a_familys and any(not each.text for each in unread_in(row))
 
 
 def _opened_names(space: Workspace) -> dict[str, Any]:
@@ -149,7 +157,7 @@ class FamilyDraft:
             name, formula = _read_line(line, key, others | typed, language)
             typed[name] = formula
         if instead_of is None:  # a step must stand above those that use it
-            users = (i for i, (_, each) in enumerate(entries) if typed.keys() & _names_in(each))
+            users = (i for i, (_, each) in enumerate(entries) if typed.keys() & names_in(each))
             at = next(users, at)
         kept = list(others.items())
         self.table[key] = dict([*kept[:at], *typed.items(), *kept[at:]])
@@ -162,14 +170,14 @@ class FamilyDraft:
 
     def names_read(self) -> list[str]:
         """By the formulas, or as factors by the members."""
-        names = [name for formula in self.formulas().values() for name in _names_in(formula)]
+        names = [name for formula in self.formulas().values() for name in names_in(formula)]
         cells = (each for entry in self.members or () for each in entry.values())
         return list(dict.fromkeys([*names, *(each for each in cells if isinstance(each, str))]))
 
     def variables(self) -> list[str]:
         """The names in the formulas that are no step, no value of the load cases, and not z."""
         given = {*self.named("steps"), *self._case_values(), *[SIZE] * ("design" in self.table)}
-        names = (name for formula in self.formulas().values() for name in _names_in(formula))
+        names = (name for formula in self.formulas().values() for name in names_in(formula))
         return [name for name in dict.fromkeys(names) if name not in given]
 
     def _case_values(self) -> Iterator[str]:
@@ -270,39 +278,6 @@ class FamilyDraft:
                 entry[key] = read_number(text, language, title, "large")
         return entry
 
-    # Faults
-
-    def faults(self) -> dict[Place, list[str]]:
-        """Those of the workspace that belong to one formula, one name or the members."""
-        typed = self.formulas() | {
-            (key,): self.table.get(key) for key in ("limit_state", "members")
-        }
-        typed |= {
-            ("names", name): [self.rows_of(name), self.space.draft.get("factors", {}).get(name)]
-            for name in self.variables()
-        }
-        unread = {u.fault: place for place, v in reversed(typed.items()) for u in unread_in(v)}
-        placed: dict[Place, list[str]] = {}
-        for fault in self.space.faults:
-            if place := unread.get(fault) or self._place_of(fault):
-                placed.setdefault(place, []).append(fault)
-        return placed
-
-    def _place_of(self, fault: str) -> Place | None:
-        """By the key that the fault names, or else the first formula with the name that it has."""
-        whose = re.search(rf"\bfamilies\.{re.escape(self.name)}(?:\.|: )(\w*)(?:\.(\w+))?", fault)
-        if not whose:
-            return None
-        formulas = self.formulas()
-        for place in (whose.groups(), whose.groups()[:1]):
-            if place in formulas or place in (("members",), ("limit_state",)):
-                return place
-        names = set(_names_told(fault))
-        in_design = sorted(
-            formulas, key=lambda place: ("design" in place[0]) != ("design" in fault)
-        )
-        return next((place for place in in_design if names & set(_names_in(formulas[place]))), None)
-
 
 def statistic_title(name: str, key: str) -> Phrase:
     return Phrase("{what} ({whose})", what=name, whose=Name(f"column.{key}"))
@@ -313,19 +288,10 @@ def _is_one(key: str) -> bool:
 
 
 @lru_cache(maxsize=1024)
-def _names_in(formula: str | Unread) -> tuple[str, ...]:
+def names_in(formula: str | Unread) -> tuple[str, ...]:
     with suppress(InputError):
         return Formula(formula).names if isinstance(formula, str) else ()
     return ()
-
-
-def _names_told(fault: Any) -> Iterator[str]:
-    """The name that a message is about, which comes before any that it suggests."""
-    if isinstance(fault, Phrase):
-        if "name" in fault.values:
-            yield str(fault.values["name"]).strip("'")
-            return
-        yield from next(filter(None, (list(_names_told(v)) for v in fault.values.values())), ())
 
 
 def _read_line(line: str, key: str, taken: Mapping[str, Any], language: str) -> tuple[str, Any]:

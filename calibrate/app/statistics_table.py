@@ -18,7 +18,7 @@ FILE = Phrase("statistics table")  # how a study and its messages name the edite
 COLUMNS = ("name", "variant", *VALUES, "unit", "description", "source")
 NUMBERS: dict[str, Kind] = {
     **dict.fromkeys((*SCATTERS, *NEWER), "large"),
-    **dict.fromkeys(("cov", "fractile", "std_per_nominal"), "fraction"),
+    **dict.fromkeys(("cov", "fractile", "std_per_nominal", "presence"), "fraction"),
     **dict.fromkeys(("bias", "shape"), "plain"),
 }
 _FIRST_ROW = 2  # of the CSV file, under its header

@@ -13,6 +13,7 @@ from calibrate.app.family_draft import (
     FamilyDraft,
     add_family,
 )
+from calibrate.app.family_faults import placed_faults
 from calibrate.app.typed import Unread, read_sizes
 from calibrate.app.uploads import offered_source
 from calibrate.app.workspace import Workspace
@@ -29,7 +30,7 @@ def lognormal(family, name, bias, cov):
 
 def faults(family):
     family.space.refresh()
-    placed = family.faults()
+    placed = placed_faults(family)
     assert sorted(f for each in placed.values() for f in each) == sorted(family.space.faults)
     return {place: " ".join(each) for place, each in placed.items()}
 

@@ -16,8 +16,8 @@ from calibrate.app.family_draft import (
     RANDOM,
     TITLES,
     FamilyDraft,
-    Place,
 )
+from calibrate.app.family_faults import Placed, placed_faults
 from calibrate.app.placeholders import is_placeholder
 from calibrate.app.statistics_table import NUMBERS, Row, key_of
 from calibrate.app.typed import Unread, read_sizes, written
@@ -47,7 +47,6 @@ _ROLES = {
 }
 _USUAL = ("normal", "lognormal", "gumbel", "gamma", "weibull")
 _HIDDEN: dict[str, Any] = {"label_visibility": "collapsed"}
-Faults = dict[Place, list[str]]
 
 
 def _picked(visit: Visit) -> FamilyDraft | None:
@@ -60,7 +59,7 @@ def _picked(visit: Visit) -> FamilyDraft | None:
 def faults_shown(visit: Visit) -> set[str]:
     """Those that this view puts at their fields."""
     family = _picked(visit)
-    return {fault for each in family.faults().values() for fault in each} if family else set()
+    return {fault for each in placed_faults(family).values() for fault in each} if family else set()
 
 
 def view(visit: Visit, top: Any) -> None:
@@ -74,9 +73,9 @@ def view(visit: Visit, top: Any) -> None:
         _new(visit)
         return
     space.labels[f"families.{family.name}"] = Name(family.name)
-    faults = family.faults()
+    faults = placed_faults(family)
     if family_draft.is_own(family.table):
-        left, right = st.columns(2, gap="medium")
+        left, right = st.columns([5, 7], gap="medium")
         with left:
             _formulas(visit, family, faults)
         with right:
@@ -114,7 +113,7 @@ def _new(visit: Visit) -> None:
                 st.rerun()
 
 
-def _at(faults: Faults, *place: str) -> None:
+def _at(faults: Placed, *place: str) -> None:
     if place in faults:
         show_faults(faults[place])
 
@@ -123,7 +122,7 @@ def _shown(formula: Any) -> str:
     return str(formula.text if isinstance(formula, Unread) else formula)
 
 
-def _formulas(visit: Visit, family: FamilyDraft, faults: Faults) -> None:
+def _formulas(visit: Visit, family: FamilyDraft, faults: Placed) -> None:
     _lines(visit, family, "steps", faults)
     for key in (*AGAINST_LOADS, "design"):
         if key in family.table:
@@ -142,7 +141,7 @@ def _formulas(visit: Visit, family: FamilyDraft, faults: Faults) -> None:
     fields.choice(title, name, value, lambda new: put(new or None), options | {"": Phrase("none")})
 
 
-def _lines(visit: Visit, family: FamilyDraft, key: str, faults: Faults) -> None:
+def _lines(visit: Visit, family: FamilyDraft, key: str, faults: Placed) -> None:
     """A box for each entry, and an empty one that takes any number of new lines."""
     st.markdown(label(TITLES[key]))
     for name, formula in family.named(key).items():
@@ -157,12 +156,12 @@ def _lines(visit: Visit, family: FamilyDraft, key: str, faults: Faults) -> None:
     _at(faults, key)
 
 
-def _names(visit: Visit, family: FamilyDraft, faults: Faults) -> None:
+def _names(visit: Visit, family: FamilyDraft, faults: Placed) -> None:
     st.markdown(label(Phrase("What each name in the formulas stands for")))
     if not (names := family.variables()):
         st.caption(label(Phrase("Type the formulas, and their names are listed here.")))
     for name in names:
-        first, second = st.columns([1, 5], vertical_alignment="center", gap="xsmall")
+        first, second = st.columns([1, 6], vertical_alignment="center", gap="xsmall")
         first.markdown(label(name))
         with second, st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             _name(visit, family, name)
@@ -176,7 +175,7 @@ def _name(visit: Visit, family: FamilyDraft, name: str) -> None:
         return
     title = Phrase("{name} is", name=name)
     own = (family.name, name, "role"), role, partial(family.set_role, name)
-    fields.choice(title, *own, _ROLES, width=200, **_HIDDEN)
+    fields.choice(title, *own, _ROLES, width=185, **_HIDDEN)
     if role == FACTOR:
         title = Phrase("{what} ({whose})", what=name, whose=Phrase("today's value"))
         own = (family.name, name, role), family.factor(name), partial(family.set_factor, name)
@@ -196,7 +195,7 @@ def _statistic(visit: Visit, family: FamilyDraft, name: str, row: Row) -> None:
     laws = {law: Name(f"distribution.{law}") for law in (*_USUAL, row["distribution"])}
     fields.choice(*field("distribution"), laws, width=115, **_HIDDEN)
     for key, hint in (("bias", Phrase("bias")), ("cov", Phrase("c.o.v."))):
-        fields.number(*field(key), kind=NUMBERS[key], placeholder=words(hint), width=62, **_HIDDEN)
+        fields.number(*field(key), kind=NUMBERS[key], placeholder=words(hint), width=98, **_HIDDEN)
 
 
 def _in_words(rows: Sequence[Row]) -> Text:
@@ -207,7 +206,7 @@ def _in_words(rows: Sequence[Row]) -> Text:
     return joined(" · ", [bundled_text(first["description"]), where, about])
 
 
-def _members(visit: Visit, family: FamilyDraft, faults: Faults) -> None:
+def _members(visit: Visit, family: FamilyDraft, faults: Placed) -> None:
     heading(TITLES["members"])
     language = visit.language
     if (members := family.members) is None:

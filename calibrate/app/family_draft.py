@@ -14,6 +14,7 @@ from calibrate.app import statistics_table
 from calibrate.app.typed import Unread, missing, read_formula, read_number, unread_in
 from calibrate.app.workspace import Workspace
 from calibrate.errors import InputError
+from calibrate.inputs import limits
 from calibrate.inputs.formulas import NAME, Formula
 from calibrate.inputs.settings import variants_of
 from calibrate.inputs.tables import fold
@@ -148,7 +149,7 @@ class FamilyDraft:
         tidy(self.space)
 
     def type_lines(self, key: str, instead_of: str | None, text: str, language: str) -> None:
-        """Lines of `name = formula`, in place of one entry or else as new ones. None removes it."""
+        """Lines of `name = formula`, in place of one entry or else as new ones."""
         entries = list(self.named(key).items())
         names = [name for name, _ in entries]
         at = len(entries) if instead_of not in names else names.index(instead_of or "")
@@ -156,11 +157,9 @@ class FamilyDraft:
         for line in filter(str.strip, text.splitlines()):
             name, formula = _read_line(line, key, others | typed, language)
             typed[name] = formula
-        if instead_of is None:  # a step must stand above those that use it
-            users = (i for i, (_, each) in enumerate(entries) if typed.keys() & names_in(each))
-            at = next(users, at)
         kept = list(others.items())
-        self.table[key] = dict([*kept[:at], *typed.items(), *kept[at:]])
+        lines = dict([*kept[:at], *typed.items(), *kept[at:]])
+        self.table[key] = _in_order(lines) if key == "steps" else lines
         if not self.table[key]:
             del self.table[key]
             self.table.update({} if key == "steps" else {key: missing(TITLES[key])})
@@ -292,6 +291,25 @@ def names_in(formula: str | Unread) -> tuple[str, ...]:
     with suppress(InputError):
         return Formula(formula).names if isinstance(formula, str) else ()
     return ()
+
+
+def _in_order(steps: dict[str, Any]) -> dict[str, Any]:
+    """Each below those that it uses, and otherwise as typed. The study reports any circle."""
+    if len(steps) > limits.STEPS:
+        return steps
+    ordered: dict[str, Any] = {}
+    seen: set[str] = set()
+
+    def place(name: str) -> None:
+        if name in steps and name not in seen:
+            seen.add(name)
+            for used in names_in(steps[name]):
+                place(used)
+            ordered[name] = steps[name]
+
+    for name in steps:
+        place(name)
+    return ordered
 
 
 def _read_line(line: str, key: str, taken: Mapping[str, Any], language: str) -> tuple[str, Any]:

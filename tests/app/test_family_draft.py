@@ -69,6 +69,14 @@ def test_a_new_family_has_the_beta_of_its_closed_form_and_is_in_the_download(tie
     assert beta_of(FamilyDraft(again, "tie")) == pytest.approx(exact_beta(1.65), abs=1e-3)
 
 
+def test_steps_may_be_typed_in_any_order_and_a_member_counts_by_its_weight(tie):
+    tie.type_formula("design", "gamma_t * area", PT)
+    tie.type_lines("steps", None, "area = 2 * half\n\nhalf = 0,5 * a", PT)
+    rows = [{"a": "1", "weight": "3"}, {"a": "1,4", "weight": "1"}]
+    tie.table["members"] = [tie.member(cells, 1, PT) for cells in rows]
+    assert beta_of(tie) == pytest.approx((3 * exact_beta(1.5) + exact_beta(2.1)) / 4, abs=1e-3)
+
+
 def test_removing_it_leaves_the_study_as_it_was_opened(tie):
     tie.undo()
     assert not tie.space.unsaved
@@ -82,6 +90,9 @@ def test_removing_it_leaves_the_study_as_it_was_opened(tie):
         (lambda f: f.type_lines("limit_state", None, "b = z - T", PT), ("limit_state", "b"), "T"),
         (lambda f: f.type_lines("limit_state", "g", "", PT), ("limit_state",), "missing"),
         (lambda f: f.type_lines("steps", None, "b * h", PT), ("steps", "0"), "expected a name"),
+        (lambda f: f.type_lines("steps", None, "p = q\nq = p", PT), ("steps", "q"), "circular"),
+        (lambda f: f.type_lines("steps", None, "p = a\nq = k", PT), ("steps", "q"), "k is no step"),
+        (lambda f: f.type_lines("steps", None, "D = a", PT), ("steps", "D"), "also a variable"),
         (lambda f: f.set_role("a", RANDOM), ("names", "a"), "missing"),
         (
             lambda f: f.table["members"].append(f.member({"a": "1.250"}, 2, PT)),

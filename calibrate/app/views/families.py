@@ -45,6 +45,11 @@ _ROLES = {
     RANDOM: Phrase("a random variable"),
     FACTOR: Phrase("a factor"),
 }
+_SYSTEMS = {
+    "": Phrase("the least β governs"),
+    "series": Phrase("in series: it fails if any one does"),
+    "parallel": Phrase("in parallel: it fails only if all do"),
+}
 _USUAL = ("normal", "lognormal", "gumbel", "gamma", "weibull")
 _HIDDEN: dict[str, Any] = {"label_visibility": "collapsed"}
 
@@ -132,6 +137,10 @@ def _formulas(visit: Visit, family: FamilyDraft, faults: Placed) -> None:
             _at(faults, key)
     if "limit_state" in family.table:
         _lines(visit, family, "limit_state", faults)
+        if len(family.named("limit_state")) > 1 or "system" in family.table:
+            title = Phrase("How the limit states count")
+            name, value, put = fields.setting(("families", family.name, "system"), title, "")
+            fields.choice(title, name, value, lambda new: put(new or None), _SYSTEMS)
         return
     title = Phrase("Model error of the load effect")
     rows = (row for row in visit.space.table if row["variant"] in ("", family.name))
@@ -234,7 +243,7 @@ def _members(visit: Visit, family: FamilyDraft, faults: Placed) -> None:
         family.table["members"] = list(filter(None, entries)) or [{}]
 
     titles = {"name": Name("column.name"), "variant": Name("column.variant")}
-    titles |= {"weight": Phrase("Weight")}
+    titles |= {} if "weight" in family.variables() else {"weight": Phrase("Weight")}
     fields.grid(
         ("members", family.name, *columns),
         [dict(entry) for entry in members],

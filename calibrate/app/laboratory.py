@@ -34,6 +34,7 @@ LABELS = {
     "tail": Phrase("Values that cause failure"),
     "maximum_of": Phrase("Greatest of how many"),
     "target_beta": Phrase("Safe up to β"),
+    "known_cov": Phrase("C.o.v., if it is known beforehand"),
     "uncertainty": Phrase("Allow for the statistical uncertainty"),
     "drop_outliers": Phrase("Leave out the outliers"),
 }
@@ -47,7 +48,7 @@ _PUNCHING = (
 
 
 def _defaults() -> dict[str, Any]:
-    numbers = {"maximum_of": 1, "target_beta": TARGET_BETA}
+    numbers = {"maximum_of": 1, "target_beta": TARGET_BETA, "known_cov": None}
     others = {"against": [], "uncertainty": True, "drop_outliers": False}
     return dict.fromkeys(LABELS, "") | numbers | others
 
@@ -65,8 +66,8 @@ class Laboratory:
 
     @staticmethod
     def example() -> "Laboratory":
-        path = bundled.EXAMPLES / "punching" / "punching-tests.csv"
-        choices = {"tested": "V_test_kN", "against": ["d_mm"], "source": "Siburg (2014)"}
+        path = bundled.EXAMPLES / "punching" / "made-up-slabs.csv"
+        choices = {"tested": "V_test_kN", "against": ["d_mm"]}
         formulas = {"predicted": _PUNCHING}
         return Laboratory(path.name, path.read_bytes(), RATIOS, _defaults() | choices, formulas)
 

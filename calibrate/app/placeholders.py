@@ -1,5 +1,7 @@
 """The made-up statistics of the starters, which a user is meant to replace."""
 
+import re
+
 from calibrate.phrases import Phrase, Text, joined
 from calibrate.reports.document import Caution
 from calibrate.reports.documents.statistics import bundled_text
@@ -10,7 +12,7 @@ TYPED = Phrase("Typed on the page")  # the source of a placeholder that was give
 
 def is_placeholder(source: str) -> bool:
     """By a row's source, in either language."""
-    return bundled_text(source).casefold().startswith(("illustrative", "made up"))
+    return bool(re.search("^illustrative|made[- ]up", bundled_text(source), re.IGNORECASE))
 
 
 def cautions(study: Study) -> list[Caution]:

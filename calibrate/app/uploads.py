@@ -17,6 +17,7 @@ from calibrate.phrases import Phrase
 
 _STARTERS = {
     "joist": "joist.toml",
+    "retaining-wall": "retaining-wall/study.toml",
     "resistance-factor": "resistance-factor/study.toml",
     "resistance-factor-asce7": "resistance-factor/asce7.toml",
 }

@@ -14,7 +14,7 @@ RATIOS = [1.08, 1.31, 0.97, 1.22, 1.15, 1.04, 1.27, 1.12, 1.19, 1.01, 1.36, 1.10
 
 def laboratory(scale=1.0):
     rows = "".join(f"{100 * scale * ratio:.1f},100\n" for ratio in RATIOS)
-    lab = Laboratory("made-up.csv", f"test,code\n{rows}".encode())
+    lab = Laboratory("tests.csv", f"test,code\n{rows}".encode())
     lab.choices |= {"tested": "test", "predicted": "code"}
     return lab
 
@@ -62,3 +62,11 @@ def test_measured_strengths_are_the_material_and_need_their_nominal_value():
     study = space_of(lab, **{"in use": 1.2}).study
     assert study.statistics.find("M", []).bias == pytest.approx(sum(RATIOS) / 6, rel=1e-4)
     assert study.factor_sets["current"].shared["gamma_m"] == 1.2
+
+
+def test_a_known_scatter_lets_two_tests_serve_and_made_up_ones_are_marked():
+    lab = Laboratory("made-up.csv", b"test,code\n110,100\n130,100\n")
+    lab.choices |= {"tested": "test", "predicted": "code", "known_cov": 0.07, "uncertainty": False}
+    study = space_of(lab).study
+    assert study.statistics.find("P", []).cov == 0.07
+    assert "P (" in placeholders.cautions(study)[0].text

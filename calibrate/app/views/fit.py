@@ -19,7 +19,7 @@ from calibrate.inputs.columns import Column
 from calibrate.inputs.statistic import Statistic
 from calibrate.inputs.tables import read_records
 from calibrate.phrases import Phrase, Text, joined
-from calibrate.probability.fitting.candidates import CANDIDATES
+from calibrate.probability.fitting.candidates import DISTRIBUTIONS
 from calibrate.reports.document import Block, Caution, Document
 from calibrate.reports.documents.statistics import bundled_text
 from calibrate.reports.fit_result import Fit
@@ -98,7 +98,7 @@ def _pick_file(visit: Visit) -> None:
         st.rerun()
     if visit.laboratory.file:
         st.caption(label(visit.laboratory.file))
-    elif st.button(label(Phrase("Try it on 336 tests of punching"))):
+    elif st.button(label(Phrase("Try it on made-up tests of slabs"))):
         visit.laboratory = Laboratory.example()
         st.rerun()
 
@@ -127,6 +127,9 @@ def _choices(visit: Visit, lab: Laboratory) -> None:
             looks = {"placeholder": words(typed), "label_visibility": "collapsed"}
             fields.formula(title, *fields.held(lab.formulas, key), **looks)
     st.caption(label(names))
+    st.caption(
+        label(Phrase("In the sheet, write a test that was stopped before failure as >2400."))
+    )
     fields.text(*field("where"), placeholder="d >= 100 and f_c < 90")
     with st.expander(label(Phrase("More options")), key=fields.key_for("more options")):
         _options(lab, columns, field)
@@ -139,8 +142,9 @@ def _options(lab: Laboratory, columns: list[Column], field: Callable[[str], Fiel
     fields.choice(*field("tail"), _TAILS)
     if lab.terms == VALUES:
         fields.number(*field("maximum_of"), kind="large")
-    laws: Mapping[str, Text] = {name: distribution_name(name) for name in CANDIDATES}
+    laws: Mapping[str, Text] = {name: distribution_name(name) for name in DISTRIBUTIONS}
     fields.choice(*field("distribution"), {"": Phrase("the one that the data favour"), **laws})
+    fields.number(*field("known_cov"), kind="fraction", optional=True)
     fields.tick(*field("uncertainty"))
     fields.number(*field("target_beta"))
     fields.tick(*field("drop_outliers"))

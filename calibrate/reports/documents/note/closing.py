@@ -25,7 +25,7 @@ def method(subject: Subject) -> Iterator[Block]:
         "out. The reliability index β expresses that probability: β = 3.1 is about one in a "
         "thousand, and β = 3.7 one in ten thousand."
     )
-    yield joined(" ", [design, subject.in_words(basis._period(study)), _how_beta_is_found(subject)])
+    yield joined(" ", [design, subject.in_words(basis.period(study)), _how_beta_is_found(subject)])
     yield Phrase(
         "The failure probability of a family or of the whole study, also called its risk, is the "
         "weighted mean over its points. The resistance required is the members' size for the same "
@@ -37,7 +37,7 @@ def method(subject: Subject) -> Iterator[Block]:
             "still fall at some of its points."
         )
     if subject.was_searched:
-        yield joined(" ", [*basis._objective(study), *_constraints(subject)])
+        yield joined(" ", [*basis.objective(study), *_constraints(subject)])
 
 
 def _how_beta_is_found(subject: Subject) -> Phrase:

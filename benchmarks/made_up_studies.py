@@ -152,7 +152,8 @@ def _own_family(draw, study, files, later, irregular):
         table = [{spare: 1 + 4 * i} | member for i, member in enumerate(family["members"])]
         family["members"], files["members.csv"] = "members.csv", _csv(table, ",")
     if later and draw.random() < 0.4:
-        rows[-1] |= {"bias": None} | draw.choice([{"fractile": 0.6}, {"mean": rows[-1]["bias"]}])
+        mean = rows[-1]["bias"] * (10 if rows[-1]["name"] == b else 1)
+        rows[-1] |= {"bias": None} | draw.choice([{"fractile": 0.6}, {"mean": mean}])
     name, content = _sheet(draw, rows)
     files[name] = content
     study["statistics"].append(name)

@@ -19,7 +19,9 @@ from benchmarks.made_up_studies import study_files
 from benchmarks.trees import HERE, Tree, unpacked
 
 RELEASES = ("b52bc54", "e8c5f55")
-NOTICE = "format = 2"  # each notice of a correction or of an ambiguous sheet says this
+# What accounts for a move. An ambiguous sheet keeps the second release's reading.
+CORRECTION, AMBIGUITY = "A correction may have moved", "is ambiguous"
+NOTICES = {"b52bc54": (CORRECTION, AMBIGUITY), "e8c5f55": (CORRECTION,)}
 # FORM's tolerance is far below this. Sampled lines have a standard error of up to 0.008.
 SAME_BETA, SAME_SAMPLED_BETA, SAME_FACTOR = 0.003, 0.03, 0.01
 SAME, TOLD, SILENT, REFUSED = OUTCOMES = ("same", "moved, with a notice", "moved", "refused")
@@ -32,16 +34,16 @@ def answers(tree, work, name, *releases):
     return json.loads((out / "answers.json").read_text())
 
 
-def outcome(then, now, sampled):
+def outcome(then, now, sampled, notices):
     if "error" in now:
-        return REFUSED, now["error"]
+        return REFUSED, now["error"].splitlines()[0]
     if len(then["beta"]) != len(now["beta"]):
         return SILENT, "it has other points"
     moved = np.abs(np.subtract(then["beta"], now["beta"])).max()
     factor = abs(then["gamma_L"] - now["gamma_L"]) if then["gamma_L"] and now["gamma_L"] else 0
     if moved <= (SAME_SAMPLED_BETA if sampled else SAME_BETA) and factor <= SAME_FACTOR:
         return SAME, ""
-    told = any(NOTICE in warning for warning in now["warnings"])
+    told = any(notice in warning for notice in notices for warning in now["warnings"])
     return TOLD if told else SILENT, f"β by {moved:.3f}, γ_L by {factor:.3f}"
 
 
@@ -64,7 +66,7 @@ def compare(work, count):
             counts = Counter()
             for key in (key for key in accepted if prefix + key in now):
                 sampled = b'"exact"' in (work / "studies" / key / "study.toml").read_bytes()
-                kind, detail = outcome(accepted[key], now[prefix + key], sampled)
+                kind, detail = outcome(accepted[key], now[prefix + key], sampled, NOTICES[release])
                 counts[kind] += 1
                 if kind in (SILENT, REFUSED):
                     failed = True

@@ -73,14 +73,18 @@ def _corrections(
 
 
 def _rests_on_a_floor(family: Family) -> bool:
-    """Whether a load is flat at the medians, where the first release began its search."""
+    """Whether a load is a random factor times a floor, at the medians.
+
+    The first release began its search there, and could follow that factor alone.
+    """
     for each in family.functions:
-        if isinstance(margin := each.function, Margin):
-            medians = each.arguments(
-                np.zeros((len(each.marginals), each.size)), np.arange(each.size)
-            )
-            load = margin.load
-            if any((load.part(f.inner)(medians) < f.least).any() for f in floors(load)):
+        if not isinstance(each.function, Margin):
+            continue
+        load, rows = each.function.load, np.arange(each.size)
+        medians = each.arguments(np.zeros((len(each.marginals), each.size)), rows)
+        for floor in floors(load):
+            is_scaled = not each.marginals.keys().isdisjoint(load.part(floor.rest).names)
+            if is_scaled and (load.part(floor.inner)(medians) < floor.least).any():
                 return True
     return False
 

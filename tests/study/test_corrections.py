@@ -22,9 +22,10 @@ def told(family, rows="", **settings):
     ("load", "settings", "count"),
     [
         ("Q", {}, 0),
-        ("max(Q - M, 0.001)", {}, 1),  # flat at the medians
-        ("max(Q - M, 0.001)", NEWER, 0),  # the second release dropped it, and no failure with it
-        ("max(3 * Q - M, 0.001)", {}, 0),
+        ("M * max(Q - 1, 0.001)", {}, 1),  # on its floor at the medians
+        ("max(Q - 1, 0.001)", {}, 0),
+        ("M * max(Q - 1, 0.001)", NEWER, 0),  # the second release dropped it, to no effect
+        ("M * max(3 * Q - 1, 0.001)", {}, 0),
         ("max(Q - M, 0) * max(M - 1.2, 0)", NEWER, 1),
     ],
 )

@@ -22,6 +22,7 @@ from calibrate.members.nbr8800.catalogue import Catalogue
 from calibrate.members.registry import KINDS
 from calibrate.phrases import Phrase, joined
 from calibrate.study import fast_path, process_load, unused
+from calibrate.study.as_limit_states import as_limit_states
 from calibrate.study.cache import Cache, fingerprint
 from calibrate.study.family import Family
 from calibrate.study.layout import Layout, lay_out, levels_of
@@ -149,7 +150,7 @@ class FamilyBuilder:
             if process or fast_path.takes(family, middle):
                 family.checked_sizes(middle)
                 return family
-        layout, whole = statement.as_limit_states()
+        layout, whole = as_limit_states(statement)
         return self._of_limit_states(layout, whole, whole.design, statement.tied)
 
     def _of_limit_states(

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from calibrate.errors import InputError
 from calibrate.inputs.formulas import Formula, Steps
 from calibrate.inputs.settings import FamilySettings
 from calibrate.loads.cases import LoadCases
-from calibrate.members.base import Equation, MemberList, Members
+from calibrate.members.base import SIZE, Equation, MemberList, Members
 from calibrate.phrases import Phrase
 from calibrate.probability.functions import RandomFunction
 from calibrate.probability.sized import SizedLimitState
@@ -29,6 +29,8 @@ ALL = slice(None)
 
 @dataclass(frozen=True)
 class Family(ABC):
+    """A point's size is `design` over `divisor`, which is a design resistance, if there is one."""
+
     name: str
     settings: FamilySettings
     members: MemberList
@@ -39,6 +41,8 @@ class Family(ABC):
     # A factor that only listed sets may give, and the one that it equals in other sets.
     tied: Mapping[str, str]
     steps: Steps
+    design: Formula
+    divisor: Equation | None
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -57,9 +61,18 @@ class Family(ABC):
         return np.outer(self.member_weights, self.cases.weights)
 
     @property
-    @abstractmethod
     def design_equations(self) -> list[Equation]:
         """What the size is worked out from."""
+        return [self.divisor, self.design] if self.divisor else [self.design]
+
+    @property
+    @abstractmethod
+    def members_in_design(self) -> Mapping[str, Array]:
+        """The members' values that `design` may read. `divisor` may read them all."""
+
+    @abstractmethod
+    def limit_state(self, label: str) -> Equation:
+        """One of its `combinations`, as a function that is negative in failure."""
 
     @property
     @abstractmethod
@@ -77,8 +90,19 @@ class Family(ABC):
         return True
 
     @property
-    @abstractmethod
-    def factor_names(self) -> list[str]: ...
+    def factor_names(self) -> list[str]:
+        given = {*self.members_in_design, *self.case_values, *self.tied}
+        divisor = self.divisor.names if self.divisor else ()
+        names = [name for name in divisor if name not in self.member_values]
+        return list(dict.fromkeys(names + [n for n in self.design.names if n not in given]))
+
+    def design_arguments(self, factors: Factors, members: Array | slice = ALL) -> dict[str, Any]:
+        """What `design` reads, in shapes that broadcast to [..., member, case]."""
+        return {
+            **{n: np.expand_dims(v, -1) for n, v in self.with_tied(factors).items()},
+            **{n: v[members, None] if v.ndim else v for n, v in self.members_in_design.items()},
+            **self.case_values,
+        }
 
     @abstractmethod
     def sizes(self, factors: Factors, members: Array | slice = ALL) -> Array:
@@ -103,13 +127,18 @@ class SeparableFamily(Family):
     """A resistance against loads that share no variable with it. Its size is S_d/R_d = 1/D_n."""
 
     members: Members
-    design_load: Formula
+    divisor: Equation
     resistance: Quantity
     loads: Mapping[str, Quantity]  # each combination with its model error
 
     @property
-    def design_equations(self) -> list[Equation]:
-        return [self.members.design_resistance, self.design_load]
+    def members_in_design(self) -> Mapping[str, Array]:
+        return {}
+
+    def limit_state(self, label: str) -> Equation:
+        load = self.loads[label].function.function
+        assert isinstance(load, Formula)
+        return Margin(SIZE, self.members.resistance, load)
 
     @property
     def functions(self) -> list[RandomFunction]:
@@ -119,23 +148,14 @@ class SeparableFamily(Family):
     def with_statistics(self) -> set[str]:
         return {name for side in (self.resistance, *self.loads.values()) for name in side.nominal}
 
-    @property
-    def factor_names(self) -> list[str]:
-        resistance = self.members.design_resistance.names
-        return [name for name in resistance if name not in self.member_values] + [
-            name for name in self.design_load.names if name not in (*self.case_values, *self.tied)
-        ]
-
     def design_resistances(self, factors: Factors) -> Array:
         """R_d, as [..., member]."""
-        found = self.members.design_resistance({**factors, **self.member_values})
+        found = self.divisor({**factors, **self.member_values})
         return found * np.ones(self.shape[0])
 
     def design_loads(self, factors: Factors) -> Array:
         """S_d over the nominal dead load, as [..., case]."""
-        return self.design_load({**self.with_tied(factors), **self.case_values}) * np.ones(
-            self.shape[1]
-        )
+        return self.design({**self.with_tied(factors), **self.case_values}) * np.ones(self.shape[1])
 
     def sizes(self, factors: Factors, members: Array | slice = ALL) -> Array:
         with np.errstate(all="ignore"):
@@ -172,8 +192,6 @@ class SeparableFamily(Family):
 class LimitStateFamily(Family):
     """Any limit states, each with a row for each point. Its size may be zero."""
 
-    design: Formula
-    divisor: Equation | None  # a built-in design resistance, which `design` is divided by
     limit_states: Mapping[str, SizedLimitState]
     nominal: Mapping[str, Mapping[str, Array]]  # of each limit state's variables, by point
     fingerprint: str
@@ -181,8 +199,11 @@ class LimitStateFamily(Family):
     reach: tuple[Array, Array] | None = None  # the sizes that each point is tabulated between
 
     @property
-    def design_equations(self) -> list[Equation]:
-        return [self.divisor, self.design] if self.divisor else [self.design]
+    def members_in_design(self) -> Mapping[str, Array]:
+        return self.member_values
+
+    def limit_state(self, label: str) -> Equation:
+        return cast(Equation, self.limit_states[label].function.function)
 
     @property
     def functions(self) -> list[RandomFunction]:
@@ -195,20 +216,6 @@ class LimitStateFamily(Family):
     @property
     def has_load_formulas(self) -> bool:
         return any(isinstance(function.function, Margin) for function in self.functions)
-
-    @property
-    def factor_names(self) -> list[str]:
-        names = dict.fromkeys(name for each in self.design_equations for name in each.names)
-        values = {*self.member_values, *self.case_values, *self.tied}
-        return [name for name in names if name not in values]
-
-    def design_arguments(self, factors: Factors, members: Array | slice = ALL) -> dict[str, Any]:
-        """What `design` reads, in shapes that broadcast to [..., member, case]."""
-        return {
-            **{n: np.expand_dims(v, -1) for n, v in self.with_tied(factors).items()},
-            **{n: v[members, None] if v.ndim else v for n, v in self.member_values.items()},
-            **self.case_values,
-        }
 
     def unchecked_sizes(self, factors: Factors, members: Array | slice = ALL) -> Array:
         divisor = np.ones(self.shape[0])

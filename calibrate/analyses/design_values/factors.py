@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from calibrate.analyses.design_values import implied, sides
+from calibrate.analyses.design_values import implied, matching, products, sides
 from calibrate.analyses.design_values.at_target import AtTarget, Numbers
-from calibrate.analyses.design_values.implied import Combination, Part
+from calibrate.analyses.design_values.matching import Combination, Part
 from calibrate.analyses.design_values.sides import Design, Reality
 from calibrate.analyses.design_values.terms import Term, alternatives
 from calibrate.inputs.formulas import Tree, names_in
@@ -108,7 +108,7 @@ def _characteristic(design: Design, reality: Reality, is_stated: bool) -> float:
     the other side. The real resistance at the characteristic values then stands in.
     """
     named = [name for name in design.resistance.names if name in design.factors]
-    spelt = {name: implied.characteristic_name(name, design.own) for name in reality.formula.names}
+    spelt = {name: matching.characteristic_name(name, design.own) for name in reality.formula.names}
     unexplained = (set(design.resistance.names) & set(design.own)) - set(spelt.values())
     if unexplained or (named and not is_stated):
         return _resistance(design, **dict.fromkeys(named, 1.0))
@@ -130,7 +130,7 @@ def _parts(
 ) -> dict[str, list[Part]] | None:
     branches = alternatives(load, {**design.load_values, **design.factors}, every_max=True)
     scaled = [[term * Term(1.0, ((scale, 1.0),)) for term in branch] for branch in branches]
-    equation = implied.Equation(scaled, design.factors, design.load_values)
+    equation = matching.Equation(scaled, design.factors, design.load_values)
     return implied.parts_of(equation, combinations)
 
 
@@ -139,7 +139,7 @@ def _load_factors(
 ) -> tuple[dict[str, float], dict[str, float]]:
     """Implied and today's. A factor that is typed as a number is named after its load."""
     known = [(p, p.factor) for own in (parts or {}).values() for p in own if p.factor is not None]
-    factors = implied.solve([(p.powers, value) for p, value in known if p.powers], fixed)
+    factors = products.solve([(p.powers, value) for p, value in known if p.powers], fixed)
     today = {name: design.factors[name] for name in factors}
     for part, value in known:
         if not part.powers and len(part.loads) == 1 and (load := part.loads[0]):

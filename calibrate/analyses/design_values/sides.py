@@ -8,13 +8,13 @@ from functools import reduce
 import numpy as np
 
 from calibrate.analyses.design_values.at_target import AtTarget, Numbers, numbers
-from calibrate.analyses.design_values.implied import Combination
+from calibrate.analyses.design_values.matching import Combination
 from calibrate.analyses.design_values.terms import Sum, Term, alternatives, total
 from calibrate.inputs.formulas import Formula, Tree, names_in
 from calibrate.loads.lifetime import LifetimeMaximum
-from calibrate.members.base import Equation
+from calibrate.members.base import SIZE, Equation
 from calibrate.phrases import Phrase
-from calibrate.study.family import Family, LimitStateFamily, SeparableFamily
+from calibrate.study.family import Family, SeparableFamily
 from calibrate.study.margin import Margin
 from calibrate.study.process_load import LIFETIME
 
@@ -57,19 +57,13 @@ def design_of(family: Family, point: int, factors: Numbers) -> Design | None:
         # It keeps today's value, as the other factors must serve members of every class.
         values[name] = of_case[name] = today.pop(name)
     own = read - real - today.keys()
-    if (tree := _written_out(family.design_equations[-1])) is None:
+    if (tree := family.design.written_out()) is None:
         return None
-    if isinstance(family, SeparableFamily):
-        return Design(tree, family.members.design_resistance, of_case, of_member, today, own)
-    assert isinstance(family, LimitStateFamily)
     if family.divisor:
-        return Design(tree, family.divisor, values, values, today, own)
+        of_load = numbers(family.members_in_design, member) | of_case
+        return Design(tree, family.divisor, of_load, of_member, today, own)
     load, divisor = tree[1:] if family.has_load_formulas else _parted(tree, today)
     return Design(load, Formula.of("", divisor), values, values, today, own)
-
-
-def _written_out(equation: object) -> Tree | None:
-    return equation.written_out() if isinstance(equation, Formula) else None
 
 
 def _parted(tree: Tree, factors: Collection[str]) -> tuple[Tree, Tree]:
@@ -109,22 +103,13 @@ def _fraction(tree: Tree) -> tuple[list[Tree], list[Tree]]:
 
 def reality_of(family: Family, label: str, found: AtTarget) -> Reality | None:
     """There is none for a limit state that is not a straight line in the size, or is too long."""
-    values = found.load.design
-    if isinstance(family, SeparableFamily):
-        resistance, load = family.members.resistance, family.loads[label].function.function
-    else:
-        assert isinstance(family, LimitStateFamily)
-        whole = family.limit_states[label]
-        if not isinstance(whole.function.function, Margin):
-            if (tree := _written_out(whole.function.function)) is None:
-                return None
-            tree = _as_a_margin(tree, whole.size_name, found.load.nominal)
-            return _of_limit_state(tree, whole.size_name, values)
-        resistance, load = whole.function.function.resistance, whole.function.function.load
-    if (tree := _written_out(load)) is None:
-        return None
-    effect = alternatives(tree, values)[0]
-    return Reality(float(resistance(found.resistance.design)), resistance, effect)
+    equation, values = family.limit_state(label), found.load.design
+    if isinstance(equation, Margin) and (load := equation.load.written_out()) is not None:
+        resistance = float(equation.resistance(found.resistance.design))
+        return Reality(resistance, equation.resistance, alternatives(load, values)[0])
+    if isinstance(equation, Formula) and (tree := equation.written_out()) is not None:
+        return _of_limit_state(_as_a_margin(tree, SIZE, found.load.nominal), SIZE, values)
+    return None
 
 
 def _as_a_margin(tree: Tree, size: str, variables: Collection[str]) -> Tree:

@@ -8,7 +8,7 @@ import numpy as np
 from calibrate.analyses.design_values.at_target import AtTarget, Numbers, Side, numbers
 from calibrate.inputs.formulas import Formula, Steps
 from calibrate.inputs.statistics import Statistics
-from calibrate.study.family import Family, SeparableFamily
+from calibrate.study.family import Family
 from calibrate.study.margin import Margin
 
 
@@ -34,22 +34,16 @@ def in_the_design(family: Family, point: int, factors: Numbers) -> dict[str, flo
     """The steps that size the member, with nominal values and these factors."""
     member, case = divmod(point, family.shape[1])
     of_member, of_case = numbers(family.member_values, member), numbers(family.case_values, case)
-    *resistance, load = family.design_equations
     found = {}
-    for equation in (*resistance, load):
+    for equation, values in ((family.divisor, of_member), (family.design, of_member | of_case)):
         if isinstance(equation, Formula):
-            values = of_member | of_case if equation is load else of_case | of_member
             found |= _worked(equation.steps, family.with_tied(factors) | values)
     return {name: found[name] for name in family.steps if name in found}
 
 
 def _sides(family: Family, label: str, found: AtTarget) -> Iterator[tuple[Steps, Side]]:
-    equations: list[object]
-    if isinstance(family, SeparableFamily):
-        equations = [family.members.resistance, family.loads[label].function.function]
-    else:
-        whole = family.functions[list(family.combinations).index(label)].function
-        equations = [whole.resistance, whole.load] if isinstance(whole, Margin) else [whole]
+    whole = family.limit_state(label)
+    equations = [whole.resistance, whole.load] if isinstance(whole, Margin) else [whole]
     for equation, side in zip(equations, (found.resistance, found.load), strict=False):
         yield getattr(equation, "steps", {}), side
 

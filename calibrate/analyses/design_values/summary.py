@@ -5,7 +5,7 @@ from typing import Any
 from calibrate.analyses.design_values import step_values
 from calibrate.analyses.design_values.at_target import AtTarget, at_target, by_method, governing_of
 from calibrate.analyses.design_values.factors import Factors, factors_of
-from calibrate.analyses.design_values.implied import Part
+from calibrate.analyses.design_values.matching import Part
 from calibrate.calibration.assessment import Assessor
 from calibrate.errors import InputError, suggest
 from calibrate.inputs.formulas import Formula

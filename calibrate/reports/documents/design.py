@@ -12,7 +12,7 @@ from calibrate.inputs.goal import CALIBRATED
 from calibrate.phrases import Label, Name, Phrase, Text
 from calibrate.reports.document import Block, Column, Figure, Lines, Series, Table, level_line
 from calibrate.reports.documents.notation import in_symbols
-from calibrate.study.family import Factors, Family, LimitStateFamily, SeparableFamily
+from calibrate.study.family import Factors, Family
 
 _STEPS = 41
 _MOST_LINES = 6
@@ -28,11 +28,7 @@ def governing_design(family: Family, factors: Factors) -> tuple[list[str], Array
 
     Of terms that tie, as where a load is zero, the first is taken.
     """
-    if isinstance(family, SeparableFamily):
-        design, values = family.design_load, {**family.with_tied(factors), **family.case_values}
-    else:
-        assert isinstance(family, LimitStateFamily)
-        design, values = family.design, family.design_arguments(factors)
+    design, values = family.design, family.design_arguments(factors)
     terms: list[Formula] = branches(design, design.names, ("max", "where"))
     equal = [np.broadcast_to(np.isclose(t(values), design(values)), family.shape) for t in terms]
     index = np.where(np.any(equal, axis=0), np.argmax(equal, axis=0), len(terms))

@@ -14,7 +14,7 @@ from calibrate.inputs.formulas import Formula, Tree
 from calibrate.members.base import Equation
 from calibrate.reports.explorer.packing import pack
 from calibrate.reports.explorer.sliders import Slider
-from calibrate.study.family import Family, LimitStateFamily, SeparableFamily
+from calibrate.study.family import Family
 
 # In ln R_d. β moves by up to about ten times as much.
 _TOLERANCE, _UNIT = 2e-4, 2e-5
@@ -27,20 +27,13 @@ Sliders = Mapping[str, tuple[int, Slider]]  # a family's, by factor, each with i
 
 def design_of(family: Family, sliders: Sliders, counted: Array) -> dict[str, Any]:
     """size = `over` / `under`, for the `counted` load cases."""
-    if isinstance(family, SeparableFamily):
-        over, under = family.design_load, family.members.design_resistance
-        by_member = {}
-    else:
-        assert isinstance(family, LimitStateFamily)
-        over, under = family.design, family.divisor or Formula("1")
-        by_member = dict(family.member_values)
     by_case = {
         name: np.broadcast_to(values, family.shape[1])[counted]
         for name, values in family.case_values.items()
     }
     return {
-        "over": _exported(over, sliders, by_member, by_case),
-        "under": _exported(under, sliders, family.member_values, {}),
+        "over": _exported(family.design, sliders, family.members_in_design, by_case),
+        "under": _exported(family.divisor or Formula("1"), sliders, family.member_values, {}),
     }
 
 

@@ -101,7 +101,7 @@ class OwnMembers:
         self.statistics.warnings.append(
             Phrase(
                 "{family}: a limit state is a Python function, which a run's folder does not hold. "
-                "The folder can be read and compared, but verify and note cannot use it.",
+                "So verify cannot check that folder: keep the script with it.",
                 family=self.name,
             )
         )

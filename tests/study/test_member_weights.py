@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy import optimize
 from small_studies import beta_of_product, betas, in_a_folder, study_of  # noqa: F401
 
 import calibrate
@@ -19,6 +21,20 @@ def from_a_sheet(header, cells=WEIGHTS, family=AS_TWO_SIDES, **settings):
     rows = "".join(f"\n{r};{cell}" for r, cell in zip(RATIOS, cells, strict=True))
     Path("m.csv").write_text(f"r;{header}{rows}", encoding="utf-8")
     return study_of(family | {"members": "m.csv"}, **settings)
+
+
+@pytest.mark.parametrize("family", [AS_A_LIMIT_STATE, AS_TWO_SIDES])
+def test_the_factor_puts_the_weighted_mean_on_the_target(family):
+    def mean(k):
+        each = [beta_of_product(k * r, ("R", 1), ("Q", -1)) for r in RATIOS]
+        return np.average(each, weights=WEIGHTS)
+
+    result = calibrate.run(study_of(family | {"members": LISTED}))
+    k = optimize.brentq(lambda k: mean(k) - 3, 1, 4)
+    assert result.factors.loc["k", "calibrated"] == pytest.approx(k, abs=2e-3)
+    assert result.summary["factor_sets"]["current"]["beta"]["mean"] == pytest.approx(mean(2), 1e-3)
+    assert result.points["weight"].tolist() == pytest.approx([0.75, 0, 0.25])
+    assert result.points["member"].tolist() == ["r=0.7", "r=1", "r=1.6"]
 
 
 @pytest.mark.parametrize(

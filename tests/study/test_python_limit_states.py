@@ -96,15 +96,13 @@ def test_a_faulty_function_is_refused(family, message):
 
 def test_a_slow_function_shows_a_bar(monkeypatch, capsys):
     monkeypatch.setattr(call_count, "_EVERY", 0)
-    study = study_with(on_arrays)
-    with call_count.counting_calls(study, lambda *_: None) as progress:
-        calibrate.evaluate(study, progress=progress)
+    betas(study_with(on_arrays))
     assert capsys.readouterr().err.split("\r")[-1].startswith(f"[{'#' * 20}]")
 
 
 def test_its_folder_holds_no_code_and_says_what_it_cannot_do(cli):
     result = calibrate.run(study_with(on_arrays))
-    assert any("verify and note cannot" in each for each in result.warnings)
+    assert any("verify cannot" in each for each in result.warnings)
     result.save("run", figures=False)
     outcome = cli("verify", "run")
     assert outcome.status == 2

@@ -7,9 +7,10 @@ from calibrate.analyses.design_values.at_target import AtTarget, at_target, by_m
 from calibrate.analyses.design_values.factors import Factors, factors_of
 from calibrate.analyses.design_values.matching import Part
 from calibrate.calibration.assessment import Assessor
+from calibrate.calibration.goal import goal_of
 from calibrate.errors import InputError, suggest
 from calibrate.inputs.formulas import Formula
-from calibrate.inputs.goal import CURRENT
+from calibrate.inputs.goal import BASELINE, CURRENT
 from calibrate.loads.cases import TURKSTRA
 from calibrate.phrases import Phrase, joined
 from calibrate.study.factor_sets import FactorSet
@@ -58,8 +59,8 @@ def design_values(
     point, reliability = member * family.shape[1] + case, assessor.reliabilities[index]
     today, target = study.factor_sets.get(CURRENT), family.settings.target_beta
     target = settings.target_beta if target is None else target
-    if today and target == CURRENT:
-        target = assessor.goal(assessor.assess(CURRENT, today)).family_targets[index]
+    if today and target in (CURRENT, BASELINE):
+        target = goal_of(assessor, assessor.assess(CURRENT, today)).family_targets[index]
 
     found = at_target(reliability, point, target := float(target))
     governing = governing_of(family, point, found)

@@ -10,8 +10,6 @@ from scipy import optimize, stats
 
 import calibrate
 
-PUNCHING = ROOT / "examples" / "punching"
-
 
 @pytest.fixture(scope="module")
 def study():
@@ -31,20 +29,15 @@ def test_every_family_is_legal_whole_and_of_the_edition_in_force(study):
     ("d", "band"), [(99.0, "d_mm < 100"), (100.0, "100 <= d_mm < 200"), (200.0, "d_mm >= 200")]
 )
 def test_a_slabs_model_error_is_what_fit_gives_for_its_depth(study, d, band):
-    rule = re.search(r'--predicted "(.*?)"', (PUNCHING / "README.md").read_text("utf-8"))[1]
-    fitted = calibrate.fit(
-        PUNCHING / "punching-tests.csv",
-        tested="V_test_kN",
-        predicted=rule,
-        where=f"{band} and 20 <= f_c_MPa <= 90",
-    )
+    """As `python -m benchmarks.fit punching=PATH` wrote it, from the real tests."""
+    real = (ROOT / "docs/fit.md").read_text("utf-8").split("table: punching")[1]
+    _, n, bias, _, distribution, cov, _ = re.search(f"`{band} and .*", real)[0].split(" | ")
     slab = {"weight": 1, "depths": [d]}
     families = study.with_changes({"families.rc_punching": slab}).families
     member = next(each for each in families if each.name == "rc_punching").members.each[0]
     row = study.statistics.find("E_mr", member.variants)
-    assert (row.bias, row.cov) == pytest.approx((fitted.bias, fitted.predictive_cov), abs=6e-4)
-    assert row.distribution == fitted.distribution
-    assert f" {fitted.n} tests" in row.source
+    assert (row.bias, row.distribution, row.cov) == (float(bias[:5]), distribution, float(cov))
+    assert f" {n} tests" in row.source
 
 
 def test_every_design_resistance_takes_many_factor_sets_at_once(study):

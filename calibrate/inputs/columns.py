@@ -118,11 +118,11 @@ class Column:
         nines = np.array([bool(_NINES.fullmatch(f"{x:.10g}")) for x in self.numbers.tolist()], bool)
         others = self.numbers[~nines & np.isfinite(self.numbers)]
         if not len(others):
-            return nines & (self.numbers < 0)
-        far: Array = (self.numbers < _FAR * min(others.min(), 0)) | (
+            return np.asarray(nines & (self.numbers < 0))
+        far = (self.numbers < _FAR * min(others.min(), 0)) | (
             self.numbers > _FAR * np.abs(others).max()
         )
-        return nines & far
+        return np.asarray(nines & far)
 
     @cached_property
     def _parsed(self) -> tuple[Array, dict[int, Phrase], Array]:

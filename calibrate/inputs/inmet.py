@@ -68,7 +68,7 @@ class Record:
 
 def read_inmet(name: str, content: bytes, column: str = "") -> Record | None:
     """None if the file is not INMET's. `column` is read in place of the gust's, if it is there."""
-    rows, about = _rows(name, content), {}
+    rows, about = _rows(name, content), dict[str, str]()
     for _, cells in islice(rows, _HEADER_WITHIN):
         keys = [fold(cell) for cell in cells]
         if any(re.fullmatch(_DATE, key) for key in keys) and len(keys) > 1:

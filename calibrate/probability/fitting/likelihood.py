@@ -6,6 +6,7 @@ coordinates are the location, ln(spread) unless that is known, and the GEV's sha
 
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy import optimize, special, stats
@@ -29,7 +30,7 @@ def _spread(name: str, mean: float, cov: float) -> float:
     """The scale of the law, of the values or of their logarithms. A gamma's is its c.o.v."""
     if name in ("weibull", "frechet"):
         end = 20.0 if name == "weibull" else -0.5
-        return abs(quantiles.power_of_exponential(np.ones(1), np.full(1, cov), end)[1].item())
+        return abs(float(quantiles.power_of_exponential(np.ones(1), np.full(1, cov), end)[1][0]))
     of_each = {"lognormal": np.sqrt(np.log1p(cov**2)), "gamma": cov, "normal": cov * mean}
     return float(of_each.get(name, cov * mean * np.sqrt(6) / np.pi))
 
@@ -59,8 +60,8 @@ class ByLikelihood(Fitted):
             self._maximise(self.moments()[0], cov or 0)
 
     def _maximise(self, mean: float, cov: float) -> None:
-        self._unit = _spread(self.name, mean, cov)
-        self._origin = np.log(mean) if self.of_logarithms or self.name == "gamma" else mean
+        self._unit: Any = _spread(self.name, mean, cov)
+        self._origin: Any = np.log(mean) if self.of_logarithms or self.name == "gamma" else mean
         best = np.zeros(self._dimensions)
         for step in (0.3, 0.02):  # a simplex can collapse short of the top, so it starts again
             simplex = best + step * np.eye(len(best) + 1, len(best), -1)

@@ -56,7 +56,7 @@ def wind_document(analysis: WindAnalysis) -> Document:
 
 def _what_was_read(analysis: WindAnalysis) -> Text:
     years = [year.year or 0 for year in analysis.years]
-    counts = Counter(year.left_out.cause for year in analysis.left_out if year.left_out)
+    counts = Counter[str](year.left_out.cause for year in analysis.left_out if year.left_out)
     causes = {
         "condition": Phrase("by the condition, {count}", count=counts["condition"]),
         "days": Phrase("with too few days, {count}", count=counts["days"]),
@@ -158,7 +158,7 @@ def _speeds(analysis: WindAnalysis) -> Lines:
         label = (each.group if is_coloured else "") or Phrase("Stations")
         parts.setdefault(label, []).append((each.basic_speed, each.speed_50))
     series = [
-        Series(label, *np.array(points).T, colour, "points")
+        Series(label, [x for x, _ in points], [y for _, y in points], colour, "points")
         for (label, points), colour in zip(sorted(parts.items()), _GROUP_COLOURS, strict=False)
     ]
     basic = [each.basic_speed for each in stations]

@@ -1,6 +1,5 @@
 """The technical note as a Word file, from a result or from a run's folder."""
 
-import copy
 import io
 import os
 import re
@@ -15,16 +14,27 @@ from typing import Any
 import pandas as pd
 
 from calibrate import __version__
-from calibrate.calibration import risk
 from calibrate.calibration.result import Result
 from calibrate.calibration.run import evaluate
 from calibrate.errors import InputError, suggest
 from calibrate.inputs.corrections import Correction
 from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
 from calibrate.inputs.python_function import PythonFunction
-from calibrate.phrases import ENGLISH, PORTUGUESE, Bilingual, Phrase, Text, Urgent, joined, urgent
+from calibrate.phrases import (
+    ENGLISH,
+    PORTUGUESE,
+    Bilingual,
+    Name,
+    Phrase,
+    Text,
+    Urgent,
+    joined,
+    say,
+    urgent,
+)
 from calibrate.reports.documents.note.document import note_document
 from calibrate.reports.documents.note.subject import Subject
+from calibrate.reports.earlier_summaries import completed
 from calibrate.reports.folder import write_new
 from calibrate.reports.formats.figures import png_of
 from calibrate.reports.formats.word import word_file
@@ -36,8 +46,9 @@ from calibrate.study.study import Study, build_study
 _UNEDITED = b"calibrate note, as written"
 # The note says these itself, for its own set. The run's are about its other sets too.
 _SAID_ANEW = re.compile("less safe than today|(lower|upper) bound, ")
+_DIP = re.compile("the factors “(.*?)” let β dip")
 # Version 0.1.0 did not mark its doubts about the numbers.
-_EARLIER_DOUBTS = re.compile("and the table differ|β is beyond|let β dip|so are too low")
+_EARLIER_DOUBTS = re.compile("and the table differ|β is beyond|so are too low")
 
 
 def note_bytes(
@@ -61,7 +72,7 @@ def stored_note_bytes(run: StoredRun, factor_set: str | None, language: str) -> 
     random = {key.partition(".")[0] for key in statistics}
     source = replace(run.source, document=_with_stand_ins(run.source.document, random))
     study = build_study(source, Cache())
-    stored = _with_risks(run.summary, run.points, study), run.points, statistics
+    stored = completed(run.summary, run.points, study), run.points, statistics
     warnings = list(_stored_warnings(run, study))
     return _note(study, *stored, warnings, factor_set, language)
 
@@ -106,7 +117,7 @@ def _note(
     language: str,
 ) -> bytes:
     name = _chosen(summary, factor_set)
-    own = [w for w in warnings if not (_SAID_ANEW.search(w) or isinstance(w, Correction))]
+    own = list(_about(name, warnings))
     subject = Subject(summary, points, statistics, study, name, own, bool(factor_set))
     document = note_document(subject, date.today())
     pictures = {figure.name: png_of(figure, language) for figure in document.figures}
@@ -114,6 +125,16 @@ def _note(
     with zipfile.ZipFile(content, "a") as archive:
         archive.comment = _UNEDITED
     return content.getvalue()
+
+
+def _about(name: str, warnings: Sequence[Text]) -> Iterator[Text]:
+    """Those that bear on this set. That its β dips between the load cases must lead the note."""
+    for warning in warnings:
+        if dip := _DIP.search(warning):
+            if dip[1] == say(Name(name), ENGLISH):
+                yield Urgent("{it}", it=warning)
+        elif not (_SAID_ANEW.search(warning) or isinstance(warning, Correction)):
+            yield warning
 
 
 def _chosen(summary: Mapping[str, Any], name: str | None) -> str:
@@ -127,33 +148,6 @@ def _chosen(summary: Mapping[str, Any], name: str | None) -> str:
         fault = Phrase("The run has no factor set {name}.", name=repr(name))
         raise InputError(joined(" ", [fault, suggest(name, sets)]))
     return name
-
-
-def _with_risks(summary: dict[str, Any], points: pd.DataFrame, study: Study) -> dict[str, Any]:
-    """The first release stored β for each point, but no risk."""
-    if all("risk" in each for each in summary["factor_sets"].values()):
-        return summary
-    summary = copy.deepcopy(summary)
-    sets = summary["factor_sets"]
-
-    def risks(own: pd.DataFrame, name: str) -> dict[str, Any]:
-        beta, weights = own[f"beta_{name}"].to_numpy(), own["weight"].to_numpy()
-        found: dict[str, Any] = {"risk": risk.risk_of(beta, weights)}
-        if CURRENT in sets:
-            today = own[f"beta_{CURRENT}"].to_numpy()
-            found["risk_change"] = risk.risk_change(beta, today, weights)
-            found["weaker_share"] = risk.weaker_share(beta, today, weights)
-        return found
-
-    for name, each in sets.items():
-        each |= risks(points, name)
-        for family in study.families:
-            own = points[points["family"] == family.name]
-            if not own["weight"].any():  # within the family, its load cases still have weights
-                by_case = dict(zip(family.cases.labels, family.cases.weights, strict=True))
-                own = own.assign(weight=own["load_case"].map(by_case))
-            each["families"][family.name] |= risks(own, name)
-    return summary
 
 
 def save_note(path: Path, content: bytes) -> None:

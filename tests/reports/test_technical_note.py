@@ -56,6 +56,21 @@ combinations.only = "load * g"
 load_cases.load = [1.0, 2.0]
 members = [{ D = 20 }]
 """
+LADDER = """format = 2
+statistics = ["rod.csv"]
+target_beta = 3.0
+fewest_changes = 1
+recommended = "changes_1"
+factors = { gamma_G = [1.0, 2.0], gamma_Q = [1.0, 3.0] }
+factor_sets.current = { gamma_G = 1.8, gamma_Q = 1.2 }
+design_load = "gamma_G + gamma_Q * ratio"
+combinations.only = "g + ratio * q"
+load_cases.ratio = [0.1, 3.0]
+families.bar = { weight = 1, resistance = "R", design_resistance = "1" }
+scenarios.wide = { note = "A wider scatter.", "statistics.R.cov" = 0.15 }
+scenarios.no_note = { "statistics.q.cov" = 0.5 }
+scenarios.dead = { "load_cases.ratio" = [0.0], safeguard = "none" }
+"""
 ROD_STATISTICS = """name,distribution,bias,cov,source
 R,lognormal,1.2,0.1,Made up <i>
 g,lognormal,1.0,0.2,
@@ -165,6 +180,28 @@ def test_an_edit_leads_the_note_and_does_not_keep_its_source(today):
     assert rows["W_50"] == ["0.42", "Edited for this study"]
     assert rows["W_1"] == ["0.47", "Santiago et al. (2020), Table 10"]
     assert any(each.startswith("Santiago, W. C.") for each in note.styled("Reference"))
+
+
+def test_the_recommended_step_of_a_ladder_with_its_scenarios(cli, tmp_path):
+    """The best set of all lowers γ_G, which is less safe where there is dead load alone."""
+    (tmp_path / "rod.csv").write_text(ROD_STATISTICS + "q,gumbel,1.0,0.3,\n")
+    (tmp_path / "ladder.toml").write_text(LADDER)
+    summary = cli("run", "ladder.toml", "--no-figures", "--json", "--out", "run").json
+    assert cli("note", "run").status == 0
+    note, proposed = Note("run/note.docx"), summary["factor_sets"]["changes_1"]["factors"]
+    assert "no more than 1 of today's factors" in note.text
+    assert note.tables["The proposed changes"][1][2:] == ["1.20", f"{proposed['gamma_Q']:.2f}"]
+    rows = {row[0]: row for row in note.tables["The proposal in each scenario"]}
+    assert rows["wide"][1] == "A wider scatter."
+    assert "0.5" in rows["no_note"][1]
+    assert note.tables["The fewest changes"][1][0] == "1 change (recommended)"
+    assert any("each further change" in caption for caption in note.styled("Caption"))
+    assert not note.styled("Caution")
+
+    cli("note", "run", "--factor-set", "rounded", "--lang", "pt")
+    note = Note("run/note.docx")
+    assert "menos segura que os coeficientes atuais em 1 de 3 cenários" in note.lines[4][1]
+    assert "Não se trata do conjunto que o estudo recomenda." in note.text
 
 
 def test_a_users_study_with_steps_and_no_factors_of_today(cli, tmp_path):

@@ -31,7 +31,14 @@ def note_document(subject: Subject, written: date) -> Document:
         ("", [Paragraphs("form", [heading])]),
         (lead, [*first_page(subject)]),
         (Phrase("Factors"), [*factors.factor_tables(subject)] * has_more_factors),
-        (Phrase("Results"), [*results.envelopes_and_families(subject)]),
+        (
+            Phrase("Results"),
+            [
+                *results.envelopes_and_families(subject),
+                *results.scenario_blocks(subject),
+                *results.ladder_blocks(subject),
+            ],
+        ),
         (Phrase("Method"), [*closing.method(subject)]),
         (Phrase("Combinations and limit states"), [*equation_blocks(subject)]),
         (Phrase("Members and load cases"), [*inputs.member_blocks(subject)]),

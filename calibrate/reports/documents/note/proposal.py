@@ -7,12 +7,12 @@ from calibrate.calibration.judge import Verdict, verdicts
 from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
 from calibrate.phrases import Name, Phrase, Text, Urgent, joined
 from calibrate.reports.document import Block, Caution, Paragraphs
+from calibrate.reports.documents import original, recommendation
 from calibrate.reports.documents.note import factors
-from calibrate.reports.documents.note.subject import Subject, in_digits, translated
+from calibrate.reports.documents.note.subject import Subject, translated
 
 _NAMED = 5  # families, scenarios or edits that the first page names; later tables have them all
 _IN_A_LINE = 4  # changes up to which a sentence gives them, as well as the table
-_LARGE_SHARE = 1 / 3
 
 
 def first_page(subject: Subject) -> Iterator[Block]:
@@ -28,8 +28,7 @@ def first_page(subject: Subject) -> Iterator[Block]:
     elif values:
         yield factors.factor_list(subject, Phrase("The factors"), values)
     yield Paragraphs("heading", [Phrase("Why") if subject.is_compared else Phrase("Reliability")])
-    effects = _against_today(subject) if subject.is_compared else _alone(subject)
-    yield Paragraphs("bullet", [*effects, *_large_shares(subject), *_bounds(subject, changed)])
+    yield Paragraphs("bullet", subject.in_words([*_reasons(subject)]))
     if caveat := subject.study.settings.caveat:
         yield Caution(translated(caveat))
 
@@ -68,13 +67,14 @@ def _cautions(subject: Subject) -> Iterator[Text]:
             "values before you adopt them."
         )
     if subject.edits:
-        yield Phrase(
-            "These results rest on edited statistics. {edits}.",
-            edits=_some(subject.edits),
+        edits = Phrase(
+            "These results rest on edited statistics. {edits}.", edits=_some(subject.edits)
         )
+        effect = original.what_the_edit_did(subject.summary, subject.study.settings.target_beta)
+        yield joined(" ", [edits, *subject.in_words([*effect])])
 
 
-def less_safe_families(sets: Mapping[str, Any], name: str) -> dict[str, Verdict]:
+def _losses(sets: Mapping[str, Any], name: str) -> dict[str, Verdict]:
     """The worst first."""
     found = [
         (f, verdict) for f, verdict in verdicts(sets, name, CURRENT).items() if verdict.less_safe
@@ -95,7 +95,7 @@ def _loss(family: str, verdict: Verdict) -> Phrase:
 
 
 def _less_safe(subject: Subject) -> Iterator[Phrase]:
-    if losses := less_safe_families(subject.sets, subject.name):
+    if losses := _losses(subject.sets, subject.name):
         yield Phrase(
             "This proposal is less safe than today's factors for {count} of {all} families: "
             "{families}.",
@@ -106,7 +106,7 @@ def _less_safe(subject: Subject) -> Iterator[Phrase]:
     failing = [
         Phrase("{what}: {detail}", what=Name(name), detail=_loss(*next(iter(losses.items()))))
         for name, sets in subject.scenarios.items()
-        if (losses := less_safe_families(sets, subject.name))
+        if (losses := _losses(sets, subject.name))
     ]
     if failing:
         yield Phrase(
@@ -147,90 +147,35 @@ def _origin(subject: Subject) -> Iterator[Text]:
 
 def _in_a_line(subject: Subject, changed: list[factors.Value]) -> Iterator[Phrase]:
     if subject.is_compared and 0 < len(changed) <= _IN_A_LINE:
-        spec = factors.number_format(changed)
-        changes = [
-            joined(
-                " ",
-                [
-                    factors.label_of(subject, each),
-                    in_digits(each.today, spec),
-                    "→",
-                    in_digits(each.proposed, spec),
-                ],
-            )
-            for each in changed
-        ]
+        changes = subject.in_words(recommendation.in_words(subject.sets, subject.name))
         yield Phrase("From today: {changes}.", changes=changes)
 
 
-def _against_today(subject: Subject) -> Iterator[Text]:
-    new, today = subject.proposed, subject.sets[CURRENT]
-    if new["risk_change"] is not None:
-        effect = Phrase(
-            "The proposal changes the failure probability by {risk:+.1%}, and the resistance "
-            "required by {resistance:+.1%}.",
-            risk=new["risk_change"],
-            resistance=new["resistance_change"],
-        )
-        yield joined(" ", [effect, *_beside_the_effect(subject)])
-    yield Phrase(
-        "The mean reliability index β goes from {mean_today:.2f} to {mean:.2f}, for a target of "
-        "{target:.2f}. Its scatter goes from {std_today:.2f} to {std:.2f}, and the least β from "
-        "{min_today:.2f} to {min:.2f}.",
-        **{f"{key}_today": value for key, value in today["beta"].items()},
-        **new["beta"],
-        target=subject.summary["target_beta"],
-    )
-    everywhere = [subject.sets, *subject.scenarios.values()]
-    verdict: Text = ""
-    if not any(less_safe_families(sets, subject.name) for sets in everywhere):
-        verdict = Phrase("No family's failure probability rises, and no family's least β falls.")
-        if subject.scenarios:
-            verdict = joined(" ", [verdict, Phrase("That also holds in every scenario.")])
-    yield joined(" ", [verdict, _greatest_fall(subject)])
-    if not subject.scenarios:
+def _reasons(subject: Subject) -> Iterator[Phrase]:
+    summary, name = subject.summary, subject.name
+    if not subject.is_compared:
+        yield from _alone(subject)
+    elif subject.was_searched:
+        yield _aim(subject)
+    yield from recommendation.effects(summary, name)
+    yield from original.against_the_original(summary, name)
+    if subject.is_compared and not subject.scenarios:
         yield Phrase("The proposal was not tried under other statistics or weights.")
-    if unweighted := [
-        Phrase("{family} ({rise:+.1%})", family=Name(name), rise=each["resistance_change"])
-        for name, each in new["families"].items()
-        if not subject.shares[name]
-    ]:
-        yield Phrase(
-            "Families with no weight are not in these totals. Their resistance required changes "
-            "too: {families}.",
-            families=_some(unweighted),
-        )
 
 
-def _beside_the_effect(subject: Subject) -> Iterator[Phrase]:
-    changes = [sets[subject.name]["risk_change"] for sets in subject.scenarios.values()]
-    if changes := [change for change in changes if change is not None]:
-        yield Phrase(
-            "Over the scenarios, the change in risk runs from {low:+.1%} to {high:+.1%}.",
-            low=min(changes),
-            high=max(changes),
-        )
-    if (even := subject.proposed.get("even_risk_change")) is not None:
-        yield Phrase(
-            "That change in resistance, spread evenly over all members, would give {even:+.1%}.",
-            even=even,
-        )
-
-
-def _greatest_fall(subject: Subject) -> Phrase:
-    points = subject.points[subject.points["weight"] > 0]
-    before, after = (points[f"beta_{name}"].to_numpy() for name in (CURRENT, subject.name))
-    index = int((before - after).argmax())
-    if before[index] - after[index] < 0.005:
-        return Phrase("At no point that has weight does β fall by as much as 0.01.")
-    return Phrase(
-        "Point by point, β falls on {share:.0%} of the weight. The greatest fall is from "
-        "{today:.2f} to {proposed:.2f}, in {point}.",
-        share=subject.proposed["weaker_share"],
-        today=float(before[index]),
-        proposed=float(after[index]),
-        point=subject.point(points.iloc[index]),
+def _aim(subject: Subject) -> Phrase:
+    today = subject.sets[CURRENT]["beta"]
+    if subject.summary.get("objective") == "least_risk":
+        aim = Phrase("The aim is the least risk for the resistance that the study allows.")
+    else:
+        target = subject.summary["target_beta"]
+        aim = Phrase("The aim is a more uniform β, close to {target:.2f}.", target=target)
+    state = Phrase(
+        "Today the reliability index β runs from {min:.2f} to {max:.2f}; the higher it is, the "
+        "lower the risk of failure.",
+        **today,
     )
+    return joined(" ", [state, aim])
 
 
 def _alone(subject: Subject) -> Iterator[Phrase]:
@@ -247,38 +192,3 @@ def _alone(subject: Subject) -> Iterator[Phrase]:
         beta=subject.proposed["beta"]["min"],
         point=subject.point(points.iloc[int(points[f"beta_{subject.name}"].to_numpy().argmin())]),
     )
-
-
-def _large_shares(subject: Subject) -> Iterator[Phrase]:
-    """The total then says little of the other families."""
-    own = subject.sets.get(CURRENT, subject.proposed)
-    if sum(map(bool, subject.shares.values())) < 2 or not own["risk"]:
-        return
-    for name, weight in subject.shares.items():
-        if (share := weight * own["families"][name]["risk"] / own["risk"]) > _LARGE_SHARE:
-            values = {"family": Name(name), "share": share, "weight": weight}
-            if CURRENT in subject.sets:
-                yield Phrase(
-                    "{family} holds {share:.0%} of today's risk, with {weight:.0%} of the weight.",
-                    **values,
-                )
-            else:
-                yield Phrase(
-                    "{family} holds {share:.0%} of the risk, with {weight:.0%} of the weight.",
-                    **values,
-                )
-
-
-def _bounds(subject: Subject, changed: list[factors.Value]) -> Iterator[Phrase]:
-    at_bounds = {}
-    for each in changed if subject.was_searched else ():
-        low, high = subject.study.settings.factors.get(each.factor, (0, 0))
-        if low < high and min(each.proposed - low, high - each.proposed) < 1e-4:
-            symbol = subject.symbol(each.factor)
-            at_bounds[symbol] = Phrase("{name} = {value:.2f}", name=symbol, value=each.proposed)
-    if at_bounds:
-        yield Phrase(
-            "The limits of the search imposed these values, so they are choices and not findings: "
-            "{factors}.",
-            factors=list(at_bounds.values()),
-        )

@@ -45,7 +45,7 @@ _WORKS: dict[str, Text] = {
 def references(subject: Subject) -> list[Text]:
     study, settings = subject.study, subject.study.settings
     rows = study.statistics.used_rows()
-    scenarios = subject.summary.get("scenarios", {}).values()
+    scenarios = subject.summary["scenarios"].values()
     texts = [
         *(bundled_text(row.source) for row in rows),
         *(settings.title, settings.caveat, *settings.notes),

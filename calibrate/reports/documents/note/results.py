@@ -1,16 +1,22 @@
 """The evidence: β against the load ratios, by family, in each scenario, and along the ladder."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from calibrate.calibration.judge import verdicts
 from calibrate.inputs.goal import CURRENT
-from calibrate.phrases import Name, Phrase
-from calibrate.reports.document import Block, Column, Table
+from calibrate.phrases import Name, Phrase, joined
+from calibrate.reports.document import Block, Column, Paragraphs, Table
+from calibrate.reports.documents import ladder, notation, scenarios
 from calibrate.reports.documents.envelopes import curve_of, envelope_figure, family_figure
 from calibrate.reports.documents.note.subject import Subject
 
 _TODAY_COLOUR, _PROPOSED_COLOUR = 0, 2
+_ACROSS = 7  # columns of numbers that fit across a page
 
 
 def envelopes_and_families(subject: Subject) -> Iterator[Block]:
@@ -63,3 +69,56 @@ def _family_table(subject: Subject) -> Table:
     if not all(subject.shares.values()):
         note = Phrase("The last row and the figures leave out the families that have no weight.")
     return Table(Phrase("Reliability by family"), columns, rows, note)
+
+
+def scenario_blocks(subject: Subject) -> Iterator[Block]:
+    if not subject.scenarios:
+        return
+    summary, name = subject.summary, subject.name
+    yield Paragraphs("heading", [Phrase("Scenarios")])
+    yield Phrase(
+        "A scenario repeats the check under other statistics, weights, loads or members, wherever "
+        "the study's own are in doubt."
+    )
+    overview = scenarios.overview(summary, name)
+    changes = [{}, *(each["changes"] for each in summary["scenarios"].values())]
+    rows = [
+        [label, note or _changes_in_words(subject, own), *figures]
+        for (label, note, *figures), own in zip(overview.rows, changes, strict=True)
+    ]
+    yield replace(overview, title=Phrase("The proposal in each scenario"), rows=rows)
+    yield from scenarios.holding(summary) if subject.was_searched else ()
+    by_family = scenarios.risk_by_family(summary, name)
+    yield from _in_parts(replace(by_family, note=Phrase("Any rise makes a family less safe.")))
+
+
+def _changes_in_words(subject: Subject, changes: dict[str, Any]) -> list[Any]:
+    """For a scenario that has no note."""
+    listed = [
+        joined(" = ", [notation.setting_in_words(key), notation.value_in_words(key, value)])
+        for key, value in changes.items()
+    ]
+    return [subject.in_words(each) for each in listed]
+
+
+def _in_parts(table: Table) -> Iterator[Table]:
+    """As several tables that each fit across a page, all with its first column."""
+    others = np.arange(1, len(table.columns))
+    for part in np.array_split(others, math.ceil(len(others) / _ACROSS)):
+        kept = [0, *part]
+        rows = [[row[index] for index in kept] for row in table.rows]
+        title = table.title
+        if part[0] > 1:
+            title = Phrase("{what} ({whose})", what=title, whose=Phrase("continued"))
+        yield Table(title, [table.columns[index] for index in kept], rows, table.note)
+
+
+def ladder_blocks(subject: Subject) -> Iterator[Block]:
+    if not (subject.is_compared and (blocks := ladder.ladder(subject.summary))):
+        return
+    yield Paragraphs("heading", [Phrase("Fewer or more changes")])
+    for block in blocks:
+        if isinstance(block, Table):
+            rows = [[label, *subject.in_words(others)] for label, *others in block.rows]
+            block = replace(block, rows=rows)
+        yield block

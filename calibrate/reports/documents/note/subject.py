@@ -25,6 +25,7 @@ from calibrate.phrases import (
 )
 from calibrate.reports.document import Symbol
 from calibrate.reports.documents.envelopes import member_label
+from calibrate.reports.documents.recommendation import scenario_sets
 from calibrate.reports.documents.statistics import edits
 from calibrate.study.factor_sets import FactorSet
 from calibrate.study.family import Family
@@ -88,18 +89,12 @@ class Subject:
     @property
     def scenarios(self) -> dict[str, Mapping[str, Any]]:
         """The factor sets of each scenario in which the proposal was set against today's."""
-        found = self.summary.get("scenarios", {}) if self.is_compared else {}
-        return {
-            name: each["factor_sets"]
-            for name, each in found.items()
-            if {CURRENT, self.name} <= each["factor_sets"].keys()
-        }
+        return scenario_sets(self.summary) if self.is_compared else {}
 
     @cached_property
     def shares(self) -> dict[str, float]:
         """Each family's share of the weight."""
-        weights = self.points.groupby("family", sort=False)["weight"].sum()
-        return {str(name): float(weight / weights.sum()) for name, weight in weights.items()}
+        return {name: each["share"] for name, each in self.proposed["families"].items()}
 
     @cached_property
     def names(self) -> set[str]:

@@ -1,5 +1,6 @@
 """The report's sliders in Chromium, against direct solves and closed forms."""
 
+import json
 import re
 import tomllib
 from dataclasses import replace
@@ -13,7 +14,7 @@ from scipy import stats
 import calibrate
 from calibrate.inputs.formulas import OPERATIONS
 from calibrate.reports.document import Document, Section
-from calibrate.reports.explorer import model
+from calibrate.reports.explorer import beta_tables, model
 from calibrate.reports.explorer.panel import panel
 from calibrate.reports.formats.page import page as as_page
 
@@ -22,6 +23,10 @@ from benchmarks.explorer import chromium, errors, move
 
 ROWS = {"R": "lognormal,1.1,0.1", "N": "lognormal,1,0.02", "S": "lognormal,1,0.2"}
 ATTACK = "</script><img src=x onerror=alert(1)> \"é'"
+CUT_OFF = """() => [...document.querySelectorAll('#explorer, #explorer :is(p, div, label)')]
+  .filter(e => e.clientWidth)
+  .filter(e => e.scrollWidth > e.clientWidth + 4 || e.scrollHeight > e.clientHeight + 4)
+  .map(e => e.className || e.textContent)"""
 
 
 @pytest.fixture(scope="module")
@@ -37,7 +42,9 @@ def visit(browser, tmp_path_factory):
     folder, faults, tabs = tmp_path_factory.mktemp("pages"), [], {}
 
     def opened(explorer, language="en", address="", **options):
-        document = Document("Title", [Section("One", ["a"]), Section("Two", ["b"])], explorer)
+        document = Document(
+            "Title", [Section("One", ["a"]), Section("Two", ["b"], for_any_set=True)], explorer
+        )
         file = folder / f"{len(list(folder.iterdir()))}.html"
         file.write_bytes(as_page(document, language, {}))
         if (key := repr(options)) not in tabs:
@@ -213,7 +220,7 @@ def test_a_drag_goes_by_hundredths_and_ends_in_the_address(visit, mixed):
 
 def test_the_script_and_python_write_the_same_panel(visit, mixed):
     def words(page):
-        parts = ".answer, .factors b.still, .families, #weakest, .safeguards"
+        parts = ".headline, .tiles, .scope, .factors b.still, .families, #weakest, .safeguards"
         return page.locator(parts).all_text_contents()
 
     for start in mixed[1].sets:
@@ -233,7 +240,10 @@ def test_the_answer_is_on_the_first_screen_and_fits_a_phone(visit, mixed):
         box = part.bounding_box()
         assert box["y"] + box["height"] <= 768
     page.set_viewport_size({"width": 360, "height": 740})
+    move(page, {"steel.gamma_L": 1.3})
+    assert "Steel, tension" in page.inner_text(".verdict")
     assert page.evaluate("document.documentElement.scrollWidth") == 360
+    assert page.evaluate(CUT_OFF) == []
     page.set_viewport_size({"width": 1366, "height": 768})
 
 
@@ -273,3 +283,113 @@ def test_a_study_over_the_limit_has_the_answer_and_says_why_it_has_no_sliders(mi
     assert f"{mixed[0].points} points are over the limit" in text
     assert f'data-value="{mixed[1].proposal["risk_change"]}"' in text
     assert "<script" not in text
+
+
+def test_the_script_judges_as_the_judge_does(visit, tmp_path, monkeypatch):
+    """Each case is a family whose β is its size: today's at k = 0, and the proposal's at k = 1."""
+    cases = json.loads((ROOT / "tests/data/judge-cases.json").read_text())
+    (tmp_path / "s.csv").write_text("name,distribution,mean,std\nS,normal,0,1")
+    families = {}
+    for case in cases:
+        points = zip(case["today"], case["proposal"], case["weights"], strict=True)
+        families[case["name"]] = {
+            "weight": 1,
+            "design": "before + k * (after - before)",
+            "limit_state": "z - S",
+            "members": [{}],
+            "load_cases": {"c": [{"before": b, "after": a, "weight": w} for b, a, w in points]},
+        }
+    study = {"format": 2, "statistics": ["s.csv"], "target_beta": 3, "families": families}
+    study |= {"factors": {"k": [0, 1]}, "factor_sets": {"current": {"k": 0}}}
+    (tmp_path / "s.toml").write_text(tomlkit.dumps(study))
+    monkeypatch.setattr(beta_tables, "_UNIT", 1e-6)  # the cases are finer than a page's tables
+    page = visit(explored(calibrate.load_study(tmp_path / "s.toml")))
+    move(page, {"k": 1})
+    flags = "cells => cells.map(cell => cell.className === 'bad')"
+    for figure, flag in (("riskChange", "riskier"), ("min", "weaker")):
+        shown = page.eval_on_selector_all(f"[data-figure={figure}]", flags)
+        assert dict(zip(families, shown, strict=True)) == {c["name"]: c[flag] for c in cases}
+    count = sum(case["riskier"] or case["weaker"] for case in cases)
+    assert page.inner_text(".verdict").startswith(f"Warning: {count} families are less safe")
+
+
+def lognormal_beta(size, cov=0.2):
+    spread = np.sqrt(np.log1p(np.array([0.1, cov]) ** 2))
+    return (np.log(1.1 * size) + (spread[1] ** 2 - spread[0] ** 2) / 2) / np.hypot(*spread)
+
+
+def test_members_count_by_their_weights(visit, tmp_path):
+    members = [{"k": 1.0, "weight": 3}, {"k": 0.8, "weight": 1}, {"k": 0.5, "weight": 0}]
+    changes = {"format": 2, "families.bar.members": members, "families.bar.resistance": "k * R"}
+    page = visit(explored(calibrate.load_study(one_point_study(tmp_path, ROWS), changes)))
+    today, beta = (lognormal_beta(gamma * np.array([1, 0.8])) for gamma in (2, 2.3))
+    shown, weights = move(page, {"gamma": 2.3}), np.array([0.75, 0.25])
+    assert (shown["mean"], shown["min"]) == pytest.approx((weights @ beta, beta[1]), abs=0.003)
+    risk = weights @ stats.norm.sf(beta) / (weights @ stats.norm.sf(today))
+    assert shown["risk_change"] == pytest.approx(risk - 1, abs=0.003)
+
+
+@pytest.fixture(scope="module")
+def doubted(tmp_path_factory):
+    """An edited study that calls for a greater γ, which in one scenario does harm."""
+    changes = {
+        "statistics.S.cov": 0.25,
+        "target_beta": 3.4,
+        "load_cases.size": [1.0, 2.0],
+        "scenarios": {
+            "calm": {"statistics.S.bias": 0.9},
+            "odd": {"design_load": "4 * size / gamma", "safeguard": "none"},
+        },
+    }
+    path = one_point_study(tmp_path_factory.mktemp("doubted"), ROWS)
+    result = calibrate.run(calibrate.load_study(path, changes))
+    return result, model.explorer_of(result)
+
+
+def test_it_opens_on_the_recommendation_under_the_alarms_and_the_edit(visit, doubted):
+    result, explorer = doubted
+    page = visit(replace(explorer, doubts=["A doubt."]))
+    gamma = result.sets["rounded"].factors.shared["gamma"]
+    assert page.inner_text(".headline") == f"Recommendation: gamma 2.00 → {gamma:.2f}"
+    doubt, edit, _, *alarms = page.locator(".opening p").all_inner_texts()
+    assert doubt == "A doubt." and alarms == list(result.alarms) != []
+    assert "S: c.o.v. 0.20 → 0.25" in edit
+    assert f"from {lognormal_beta(2):.2f} to {lognormal_beta(2, 0.25):.2f}" in edit
+    heights = [page.locator(f".mean.{kind}").bounding_box()["y"] for kind in ("original", "today")]
+    assert heights[0] < heights[1]  # β was higher before the edit
+
+
+def test_the_verdict_covers_the_scenarios_or_says_that_it_does_not(visit, doubted):
+    page = visit(doubted[1])
+    assert page.inner_text(".scope").endswith("less safe in these scenarios: odd.")
+    assert page.get_attribute(".verdict", "data-kind") == "bad"
+    move(page, {"gamma": 2.61})
+    assert "does not cover the study's 2 scenario" in page.inner_text(".scope")
+    assert page.get_attribute(".verdict", "data-kind") == "partial"
+
+
+def test_a_proposal_prints_with_no_figure_of_another_set(visit, doubted):
+    page = visit(doubted[1])
+    page.emulate_media(media="print")
+    parts = ("#section-1", ".remarks", ".alarm", ".edit", "#section-2", ".interpolation")
+    visible = [[page.locator(part).first.is_visible() for part in parts]]
+    move(page, {"gamma": 2.61})
+    visible.append([page.locator(part).first.is_visible() for part in parts])
+    page.emulate_media(media="screen")
+    assert visible == [[True] * 5 + [False], [False] * 3 + [True] * 3]
+
+
+def test_a_saved_proposal_opens_on_itself(visit, mixed, tmp_path):
+    page = visit(mixed[1], "pt-BR")
+    page.select_option("[name=start]", "current")
+    shown = move(page, {"gamma_W": 1.55, "steel.gamma_L": 1.6})
+    headline = "Proposta: γq (aço) 1,50 → 1,60; γw 1,40 → 1,55"
+    assert page.inner_text(".headline") == headline
+    with page.expect_download() as download:
+        page.click("#save")
+    download.value.save_as(file := tmp_path / download.value.suggested_filename)
+    page.goto(file.as_uri())
+    assert (file.name, move(page, {})) == ("proposta.html", shown)
+    still = visit(mixed[1], java_script_enabled=False)
+    still.goto(file.as_uri())
+    assert (still.inner_text(".headline"), still.is_visible("#save")) == (headline, False)

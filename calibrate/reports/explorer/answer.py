@@ -1,12 +1,53 @@
-"""The top of the panel: whether any family is less safe, and the proposal's chief figures."""
+"""The top of the panel: the alarms and edits, the proposal, its verdict and its chief figures."""
 
+from calibrate.calibration.safety import less_safe
 from calibrate.phrases import Phrase, Text
-from calibrate.reports.explorer import wording
 from calibrate.reports.explorer.model import Explorer
 from calibrate.reports.explorer.wording import BETA, CHANGE, WORDS, Speaker
 
 
+def opening(explorer: Explorer, text: Speaker) -> str:
+    """What the reader must know first. None of it follows the sliders."""
+    lines = [
+        *(("alarm", each) for each in explorer.doubts),
+        *(("edit", each) for each in explorer.edits),
+        *(("edit of-the-run", each) for each in explorer.against_original),
+        *(("alarm of-the-run", each) for each in explorer.alarms),
+    ]
+    paragraphs = "".join(f'<p class="{kind}">{text(line)}</p>' for kind, line in lines)
+    return f'<div class="opening">{paragraphs}</div>'
+
+
 def answer(explorer: Explorer, text: Speaker, warnings_at: str) -> str:
+    link = ""
+    if warnings_at and explorer.warnings:
+        count = Phrase("Warnings of this run: {count}", count=explorer.warnings)
+        link = f'<a class="of-the-run" href="#{warnings_at}">{text(count)}</a>'
+    listed = explorer.data["listed"][explorer.data["start"]]
+    kind, verdict = _starting_verdict(explorer)
+    kind = "bad" if listed["failsInScenarios"] else kind
+    return (
+        f'<p class="headline"><b>{text(listed["title"])}</b> <span>{text(listed["changes"])}</span>'
+        f'</p><div class="answer"><div class="verdict" data-kind="{kind}"><p role="status">'
+        f'<span>{text(verdict)}</span> <span class="scope">{text(listed["scope"])}</span></p>'
+        f'{link}</div><div class="tiles">{_tiles(explorer, text)}</div></div>'
+    )
+
+
+def _starting_verdict(explorer: Explorer) -> tuple[str, Text]:
+    """Its kind, which sets its colour, and the report's own sentence, for a page with no script."""
+    if alarm := less_safe(explorer.sets, explorer.start, in_full=False):
+        return "bad", alarm
+    if not explorer.proposal["meets_floor"]:
+        return "bad", WORDS["belowFloor"]
+    if explorer.today is None:
+        return "plain", WORDS["noToday"]
+    if explorer.proposal is explorer.today:
+        return "plain", WORDS["same"]
+    return "good", WORDS["safe"]
+
+
+def _tiles(explorer: Explorer, text: Speaker) -> str:
     def tile(name: str, title: Text, value: float | None, spec: str, under: Text) -> str:
         unrounded = "" if value is None else f' data-value="{value!r}"'
         return (
@@ -24,30 +65,4 @@ def answer(explorer: Explorer, text: Speaker, warnings_at: str) -> str:
     for name, title in titles.items():
         before = Phrase("today {beta:.2f}", beta=today["beta"][name]) if today else ""
         tiles.append(tile(name, title, proposal["beta"][name], BETA, before))
-
-    link = ""
-    if warnings_at and explorer.warnings:
-        count = Phrase("Warnings of this run: {count}", count=explorer.warnings)
-        link = f'<a href="#{warnings_at}">{text(count)}</a>'
-    kind, verdict = _verdict(explorer, text)
-    return (
-        f'<div class="answer"><div class="verdict" data-kind="{kind}"><p role="status">'
-        f'{text(verdict)}</p>{link}</div><div class="tiles">{"".join(tiles)}</div></div>'
-    )
-
-
-def _verdict(explorer: Explorer, text: Speaker) -> tuple[str, Text]:
-    """Its kind, which sets its colour, and its sentence."""
-    names = explorer.failing("riskier", "weaker")
-    if len(names) > wording.NAMED:
-        return "bad", wording.many_less_safe(len(names), names[0])
-    if names:
-        return "bad", wording.less_safe(names)
-    if not explorer.proposal["meets_floor"]:
-        return "bad", WORDS["belowFloor"]
-    if explorer.today is None:
-        return "plain", WORDS["noToday"]
-    if explorer.proposal is explorer.today:
-        return "plain", WORDS["same"]
-    share = text(explorer.proposal["weaker_share"], ".0%")
-    return "good", WORDS["safe"] if share == "0%" else wording.safe_but(share)
+    return "".join(tiles)

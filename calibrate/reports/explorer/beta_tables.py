@@ -116,9 +116,8 @@ def _direct(reliability: Reliability, sizes: Array) -> Array | None:
 
 
 def _agree(estimate: Array, direct: Array, family: Family) -> bool:
-    weights = family.cases.weights
-    least = [beta[:, weights > 0].min() for beta in (estimate, direct)]
-    mean_error = np.abs(estimate - direct).mean(axis=0) @ weights
+    least = [beta[family.weights > 0].min() for beta in (estimate, direct)]
+    mean_error = (np.abs(estimate - direct) * family.weights).sum()
     return bool(max(mean_error, abs(least[0] - least[1])) < _TOLERANCE)
 
 

@@ -40,7 +40,8 @@ def controls(explorer: Explorer, text: Speaker) -> str:
         f'<th class="number" colspan="2">{text(Phrase("Proposal"))} <small>(<span id="origin">'
         f"{text(Name(explorer.start))}</span>)</small></th></tr></thead><tbody>{rows}</tbody>"
         f"</table>{together * any(slider.material for slider in explorer.sliders)}"
-        f'<div class="moving">{button("copy-table", Phrase("Copy for a study file"))} '
+        f'<div class="moving keeping">{button("save", Phrase("Save as a file"))} '
+        f"{button('copy-table', Phrase('Copy for a study file'))} "
         f"{button('copy-address', Phrase('Copy the address'))}</div>"
         '<p class="note" id="notice" role="status"></p>'
         f'<p class="note still">{text(still)}</p></div>'

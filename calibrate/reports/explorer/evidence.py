@@ -1,4 +1,4 @@
-"""The rest of the panel: the envelopes, each family, the weakest point and the safeguards."""
+"""The rest of the panel: the envelopes, each family, the weakest point and the other checks."""
 
 import math
 from typing import Any
@@ -22,16 +22,26 @@ def evidence(explorer: Explorer, text: Speaker) -> str:
         "the sections below."
     )
     caveat = f'<p class="caveat">{text(explorer.caveat)}</p>' if explorer.caveat else ""
+    on_paper = Phrase(
+        "These figures are interpolated, to about 0.01 in β. Before a vote, confirm them with "
+        "calibrate evaluate."
+    )
+    remarks = "".join(f"<li>{text(each)}</li>" for each in explorer.remarks)
+    parts = [f'<ul class="remarks">{remarks}</ul>' * bool(remarks), caveat]
+    # After an edit, the picture of it is what the reader came for.
+    parts.insert(0 if explorer.edits else len(parts), _envelopes(explorer, text))
     return (
-        f'<div class="evidence">{caveat}{_envelopes(explorer, text)}{_by_family(explorer, text)}'
+        f'<div class="evidence">{"".join(parts)}{_by_family(explorer, text)}'
         f'<p id="weakest">{text(wording.weakest(least, family["label"], family["weakest"]))}</p>'
-        f'{_safeguards(explorer, text)}<p class="note live">{text(accuracy)}</p>'
-        '<pre id="table" class="live" tabindex="0"></pre></div>'
+        f'{_safeguards(explorer, text)}<p class="note live on-screen">{text(accuracy)}</p>'
+        f'<p class="note interpolation">{text(on_paper)}</p>'
+        '<pre id="table" class="live on-screen" tabindex="0"></pre></div>'
     )
 
 
-def _key(explorer: Explorer, text: Speaker) -> str:
-    labels = {"today": Phrase("Today")} if explorer.today else {}
+def _key(explorer: Explorer, text: Speaker, with_original: bool = False) -> str:
+    labels = {"original": Phrase("Today, before the edit")} if with_original else {}
+    labels |= {"today": Phrase("Today")} if explorer.today else {}
     labels |= {"proposal": Phrase("Proposal"), "target": Phrase("Target β")}
     return "".join(f'<span class="key {kind}">{text(each)}</span>' for kind, each in labels.items())
 
@@ -45,12 +55,13 @@ def _envelopes(explorer: Explorer, text: Speaker) -> str:
         scopes |= {f"material {index}": name for name, index in materials.items() if name}
     if len(families) > 1:
         scopes |= {f"family {index}": family["label"] for index, family in families}
+    key = _key(explorer, text, with_original="original" in explorer.families[0])
     options = "".join(f'<option value="{k}">{text.plain(v)}</option>' for k, v in scopes.items())
     return (
         f'<div class="envelopes live"{"" if explorer.data["axes"] else " hidden"}>'
         '<div class="heading"><label>'
         f'<b>{text(Phrase("β envelopes"))}</b> <select id="scope" autocomplete="off">{options}'
-        f'</select></label>{_key(explorer, text)}</div><div id="charts"></div>'
+        f'</select></label>{key}</div><div id="charts"></div>'
         f'<p class="note">{text(BAND_NOTE)}</p></div>'
     )
 
@@ -109,16 +120,10 @@ def _cell(key: str, family: dict[str, Any], today: dict[str, Any] | None, text: 
 def _safeguards(explorer: Explorer, text: Speaker) -> str:
     proposal, items = explorer.proposal, []
 
-    def check(key: str, rule: Text, failed: object, fault: Text = WORDS["failed"]) -> None:
-        kind, status = ("bad", fault) if failed else ("good", WORDS["met"])
+    def check(key: str, rule: Text, failed: object) -> None:
+        kind, status = ("bad", WORDS["failed"]) if failed else ("good", WORDS["met"])
         items.append(f'{text(rule)}: <b data-check="{key}" class="{kind}">{text(status)}</b>')
 
-    if explorer.today:
-        for flag, rule in (
-            ("riskier", Phrase("No family's risk above today's")),
-            ("weaker", Phrase("No family's least β below today's")),
-        ):
-            check(flag, rule, names := explorer.failing(flag), wording.not_met(names))
     if (floor := explorer.data["floor"]) is not None:
         rule = Phrase("No point below β = {floor:.2f}", floor=floor)
         check("floor", rule, not proposal["meets_floor"])
@@ -135,6 +140,6 @@ def _safeguards(explorer: Explorer, text: Speaker) -> str:
     if not items:
         return ""
     return (
-        f'<div class="heading"><b>{text(Phrase("Safeguards"))}</b></div>'
+        f'<div class="heading"><b>{text(Phrase("Other checks"))}</b></div>'
         f'<ul class="safeguards"><li>{"</li><li>".join(items)}</li></ul>'
     )

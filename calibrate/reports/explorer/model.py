@@ -1,16 +1,18 @@
 """All that the sliders' panel knows of a result, in no language yet."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from calibrate.calibration import safety
+from calibrate.calibration import judge, safety
 from calibrate.calibration.result import Result
 from calibrate.inputs.formulas import Formula
-from calibrate.inputs.goal import CALIBRATED, CURRENT
+from calibrate.inputs.goal import CURRENT
 from calibrate.phrases import Label, Name, Phrase, Text, joined
+from calibrate.reports.documents import original, recommendation
 from calibrate.reports.documents.envelopes import axes_of, member_label
 from calibrate.reports.explorer.beta_tables import Effort, beta_table
 from calibrate.reports.explorer.equations import design_of
@@ -38,6 +40,11 @@ class Explorer:
     points: int
     warnings: int
     caveat: Text
+    doubts: Sequence[Text]
+    edits: Sequence[Text]
+    against_original: Sequence[Text]  # the starting set's risk, against that before the edits
+    alarms: Sequence[Text]  # of the run's own sets
+    remarks: Sequence[Text]  # on the starting set
 
     @property
     def proposal(self) -> dict[str, Any]:
@@ -53,24 +60,20 @@ class Explorer:
         """Each with its figures under the starting set."""
         return [each | each["listed"][self.data["start"]] for each in self.data["families"]]
 
-    def failing(self, *flags: str) -> list[Text]:
-        """The families with any of these flags, those whose risk rises most first."""
-        found = [f for f in self.families if any(f[flag] for flag in flags)]
-        found.sort(key=lambda f: -np.inf if f["riskChange"] is None else -f["riskChange"])
-        return [family["label"] for family in found]
-
 
 def explorer_of(result: Result, start: str | None = None) -> Explorer:
-    """It opens on the set `start`: by default the calibrated one, or else the last."""
+    """It opens on the set `start`: by default the recommendation, or else the last."""
     study, summary = result.study, result.summary
     sets = {name: each.factors for name, each in result.sets.items()}
-    start = start or (CALIBRATED if CALIBRATED in sets else list(sets)[-1])
+    start = start or result.recommended or list(sets)[-1]
     sliders = sliders_of(study.families, sets, study.settings.factors)
     live = study.points <= MOST_POINTS
     axes = _axes(result) if live else []
     families = [_family(result, summary, index) for index in range(len(study.families))]
     for index, family in enumerate(families if live else ()):
         family |= _tables(result, index, sliders, axes)
+        if result.original and CURRENT in sets:
+            family["original"] = _by_case(result.original, index)
     names = [slider.name for slider in sliders]
     low, high, count = _TAIL
     data = {
@@ -79,13 +82,17 @@ def explorer_of(result: Result, start: str | None = None) -> Explorer:
         "today": list(sets).index(CURRENT) if CURRENT in sets else None,
         "floor": summary["min_beta"],
         "budget": study.settings.budget,
-        "riskRise": safety.RISK_RISE,
-        "betaFall": safety.BETA_FALL,
+        "riskRise": judge.RISK_RISE,
+        "betaFall": judge.BETA_FALL,
+        "listed": [_about(summary, name) for name in sets],
+        "untriedScenarios": _untried(len(result.scenarios)),
         "sliders": [
             {
                 "name": slider.name,
                 "factor": slider.factor,
                 "material": slider.material,
+                "symbol": Name(slider.factor),
+                "label": _label(slider),
                 "digits": slider.digits,
                 "values": list(slider.values.values()),
                 "leader": _leader(slider, names),
@@ -100,10 +107,66 @@ def explorer_of(result: Result, start: str | None = None) -> Explorer:
             "logs": pack(special.log_ndtr(-np.linspace(low, high, count)), 1e-5),
         },
     }
-    warnings, caveat = len(result.notes), Name(study.settings.caveat)
     return Explorer(
-        sliders, summary["factor_sets"], start, data, live, study.points, warnings, caveat
+        sliders,
+        summary["factor_sets"],
+        start,
+        data,
+        live,
+        study.points,
+        warnings=sum(note not in result.findings.bounds for note in result.notes),
+        caveat=Name(study.settings.caveat),
+        doubts=result.doubts,
+        edits=_edits(result, summary),
+        against_original=list(original.against_the_original(summary, start)),
+        alarms=[alarm for alarm in result.alarms if alarm not in result.doubts],
+        remarks=list(recommendation.effects(summary, start, in_brief=True)),
     )
+
+
+def _edits(result: Result, summary: dict[str, Any]) -> list[Text]:
+    effect = original.what_the_edit_did(summary, result.study.settings.target_beta)
+    said = joined(" ", [*original.what_was_edited(result), *effect])
+    return [said] if said else []
+
+
+def _about(summary: dict[str, Any], name: str) -> dict[str, Any]:
+    """What heads the panel while the sliders have a listed set, and how it does in scenarios."""
+    title = Phrase("The factors “{name}”:", name=Name(name))
+    if name in (CURRENT, summary["recommended"]):
+        title = Phrase("Today's factors") if name == CURRENT else Phrase("Recommendation:")
+    scenarios = recommendation.scenario_sets(summary) if name != CURRENT else {}
+    failing = [Name(key) for key, sets in scenarios.items() if safety.less_safe(sets, name)]
+    scope: Text = ""
+    if failing:
+        scope = Phrase(
+            "That is under the study's own assumptions. Some family is less safe in these "
+            "scenarios: {names}.",
+            names=failing,
+        )
+    elif scenarios:
+        scope = Phrase("In its {count} scenario(s), no family is less safe.", count=len(scenarios))
+    return {
+        "title": title,
+        "changes": "" if name == CURRENT else recommendation.in_words(summary["factor_sets"], name),
+        "scope": scope,
+        "failsInScenarios": bool(failing),
+    }
+
+
+def _untried(scenarios: int) -> Text:
+    if not scenarios:
+        return ""
+    return Phrase(
+        "This verdict does not cover the study's {count} scenario(s): evaluate the proposal to "
+        "check them.",
+        count=scenarios,
+    )
+
+
+def _label(slider: Slider) -> Text:
+    whose = Name(slider.material) if slider.material else Phrase("Other families")
+    return Phrase("{what} ({whose})", what=Name(slider.factor), whose=whose)
 
 
 def _leader(slider: Slider, names: list[str]) -> int | None:
@@ -120,20 +183,20 @@ def _axes(result: Result) -> list[str]:
 def _family(result: Result, summary: dict[str, Any], index: int) -> dict[str, Any]:
     """`listed` has its figures with each set, from the direct solves."""
     family = result.study.families[index]
-    counted = np.flatnonzero(family.cases.weights)
     sets, listed = summary["factor_sets"], []
     for name, assessment in result.sets.items():
         figures, beta = sets[name]["families"][family.name], assessment.solutions[index].beta
-        member, case = np.unravel_index(beta[:, counted].argmin(), (len(beta), len(counted)))
+        member, case = np.unravel_index(np.where(family.weights, beta, np.inf).argmin(), beta.shape)
+        verdict = judge.verdicts(sets, name, CURRENT)[family.name] if CURRENT in sets else None
         listed.append(
             {key: figures[key] for key in ("mean", "std", "min", "max", "risk")}
             | {
                 "riskChange": figures.get("risk_change"),
                 "resistanceChange": figures.get("resistance_change"),
                 "weakerShare": figures.get("weaker_share"),
-                "riskier": CURRENT in sets and family.name in safety.riskier(sets, name),
-                "weaker": CURRENT in sets and family.name in safety.weakened(sets, name),
-                "weakest": _point(family, int(member), int(counted[case])),
+                "riskier": bool(verdict and verdict.riskier),
+                "weaker": bool(verdict and verdict.weaker),
+                "weakest": _point(family, int(member), int(case)),
             }
         )
     return {
@@ -143,6 +206,15 @@ def _family(result: Result, summary: dict[str, Any], index: int) -> dict[str, An
         "target": result.goal.family_targets[index],
         "listed": listed,
     }
+
+
+def _by_case(result: Result, index: int) -> dict[str, Any]:
+    """Today's least, mean and greatest β in each load case, as the script has for a proposal."""
+    family = result.study.families[index]
+    beta = result.sets[CURRENT].solutions[index].beta[:, family.cases.weights > 0]
+    counted = beta[family.member_weights > 0]
+    rows = np.round([counted.min(0), family.member_weights @ beta, counted.max(0)], 3).T.tolist()
+    return {"byCase": [dict(zip(("min", "mean", "max"), row, strict=True)) for row in rows]}
 
 
 def _point(family: Family, member: int, case: int) -> Phrase:
@@ -161,6 +233,7 @@ def _tables(result: Result, index: int, sliders: list[Slider], axes: list[str]) 
         "sliders": [place for place, _ in own.values()],
         "members": [member_label(family.name, member.name) for member in family.members.each],
         "cases": [Label(cases.labels[case]) for case in counted.tolist()],
+        "memberWeights": family.member_weights.tolist(),
         "weights": cases.weights[counted].tolist(),
         "along": [
             cases.values[axis][counted].tolist() if axis in cases.values else None for axis in axes

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from calibrate.phrases import PORTUGUESE, say
-from calibrate.reports.explorer.answer import answer
+from calibrate.reports.explorer.answer import answer, opening
 from calibrate.reports.explorer.controls import controls
 from calibrate.reports.explorer.evidence import evidence
 from calibrate.reports.explorer.model import Explorer
@@ -26,6 +26,7 @@ def panel(explorer: Explorer, language: str, warnings_at: str = "") -> str:
     text = Speaker(language)
     style = (_HERE / "panel.css").read_text(encoding="utf-8")
     parts = [
+        opening(explorer, text),
         answer(explorer, text, warnings_at),
         controls(explorer, text),
         evidence(explorer, text),

@@ -1,6 +1,5 @@
-"""The sentences that both Python and the script fill in, and what the factors mean."""
+"""The sentences that the script fills in, and what the factors mean."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,28 +26,6 @@ class Speaker:
         return plain(value, self.language, spec)
 
 
-def less_safe(families: Text | Sequence[Text]) -> Phrase:
-    return Phrase("Warning: less safe than today in {families}.", families=families)
-
-
-def many_less_safe(count: int | str, worst: Text) -> Phrase:
-    return Phrase(
-        "Warning: {count} families are less safe than today. The worst is {worst}.",
-        count=count,
-        worst=worst,
-    )
-
-
-def not_met(families: Text | Sequence[Text]) -> Phrase:
-    return Phrase("not met in {families}", families=families)
-
-
-def safe_but(share: Text) -> Phrase:
-    return Phrase(
-        "No family is less safe than today, though β falls on {share} of the weight.", share=share
-    )
-
-
 def weakest(beta: Text, family: Text, point: Text) -> Phrase:
     return Phrase(
         "The weakest point has β = {beta}, in {family} ({point}).",
@@ -60,16 +37,23 @@ def weakest(beta: Text, family: Text, point: Text) -> Phrase:
 
 WORDS = {
     "safe": Phrase("No family of members is less safe than today."),
-    "safeBut": safe_but("{share}"),
+    "safeBut": Phrase(
+        "No family is less safe than today, though β falls on {share} of the weight.",
+        share="{share}",
+    ),
     "same": Phrase("These are today's factors."),
     "noToday": Phrase("The study has no set named current, so there is no code to compare with."),
     "belowFloor": Phrase("Warning: the weakest point does not meet the minimum β."),
     "met": Phrase("met"),
     "failed": Phrase("not met"),
-    "lessSafe": less_safe("{families}"),
+    "lessSafe": Phrase("Warning: less safe than today in {families}.", families="{families}"),
     "andMore": Phrase("{families} and {count} more", families="{families}", count="{count}"),
-    "manyLessSafe": many_less_safe("{count}", "{worst}"),
-    "notMet": not_met("{families}"),
+    "manyLessSafe": Phrase(
+        "Warning: {count} families are less safe than today. The worst is {worst}.",
+        count="{count}",
+        worst="{worst}",
+    ),
+    "proposal": Phrase("Proposal:"),
     "weakest": weakest("{beta}", "{family}", "{point}"),
     "outside": Phrase(
         "These factors are outside this page's tables for {families}. Copy them into the study "

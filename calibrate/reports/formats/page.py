@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 
-from calibrate.phrases import Phrase, Text, joined
-from calibrate.reports.document import Block, Caution, Document, Figure, Table
+from calibrate.phrases import Phrase, Text
+from calibrate.reports.document import Block, Caution, Document, Figure, Section, Table
 from calibrate.reports.formats.markup import marked_up, plain
 
 BLOCK_STYLE = Path(__file__).with_name("blocks.css").read_text(encoding="utf-8")
@@ -42,7 +42,8 @@ def _table(table: Table, language: str, number: Text, folded: bool) -> str:
 
 
 def _numbered(number: Text, title: Text, language: str) -> str:
-    return ". ".join(marked_up(part, language) for part in (number, title) if part)
+    ordinal = f'<span class="ordinal">{marked_up(number, language)}{". " * bool(title)}</span>'
+    return ordinal * bool(number) + marked_up(title, language)
 
 
 def element(
@@ -81,9 +82,9 @@ def _folded(kind: str, title: str, size: Phrase, content: str, language: str) ->
 
 def _sections(
     document: Document, language: str, drawings: Mapping[str, bytes]
-) -> list[tuple[Text, str]]:
-    """The title and content of each section that has any, with figures and tables numbered."""
-    sections: list[tuple[Text, str]] = []
+) -> list[tuple[Section, str]]:
+    """Each section that has any content, and that content, with figures and tables numbered."""
+    sections: list[tuple[Section, str]] = []
     counts = Counter[type]()
     for section in document.sections:
         parts = []
@@ -100,16 +101,19 @@ def _sections(
                 folded = len(block.rows) >= _LONG and bool(sections)
             parts.append(element(block, language, drawings, number, folded))
         if parts:
-            sections.append((section.title, "\n".join(parts)))
+            sections.append((section, "\n".join(parts)))
     return sections
 
 
 def page(document: Document, language: str, drawings: Mapping[str, bytes]) -> bytes:
     links, sections = [], []
-    for number, (title, content) in enumerate(_sections(document, language, drawings), start=1):
-        heading = marked_up(joined(". ", [str(number), title]), language)
+    for number, (section, content) in enumerate(_sections(document, language, drawings), start=1):
+        heading = _numbered(str(number), section.title, language)
         links.append(f'<li><a href="#section-{number}">{heading}</a></li>')
-        sections.append(f'<section id="section-{number}"><h2>{heading}</h2>\n{content}</section>')
+        kind = "" if section.for_any_set else ' class="of-the-run"'
+        sections.append(
+            f'<section id="section-{number}"{kind}><h2>{heading}</h2>\n{content}</section>'
+        )
     contents = (
         f'<nav aria-label="{plain(Phrase("Contents"), language)}"><ol>{"".join(links)}</ol></nav>'
     )

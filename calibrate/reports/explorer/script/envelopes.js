@@ -118,10 +118,13 @@ export function drawEnvelopes(holder, families, axes, text) {
     const share = (family) => (families.length > 1 ? family.share : 1);
     const of = (pick) =>
       band(drawn.map((own) => profile(own.family, pick(own).byCase, axis, share(own.family))));
-    const both = { today: drawn[0].today && of((own) => own.today), proposal: of((own) => own) };
-    if (drawn.some((own) => own.outside)) both.proposal = null;
+    const all = {
+      original: drawn[0].family.original && of((own) => own.family.original),
+      today: drawn[0].today && of((own) => own.today),
+      proposal: drawn.some((own) => own.outside) ? null : of((own) => own),
+    };
     const whole = ([, stations]) => stations?.every(({ mean }) => Number.isFinite(mean));
-    return Object.fromEntries(Object.entries(both).filter(whole));
+    return Object.fromEntries(Object.entries(all).filter(whole));
   };
   const panels = axes.flatMap((label, axis) => {
     const drawn = families.filter(({ family }) => family.along[axis]);

@@ -4,6 +4,7 @@ import { factorControl } from "./controls.js";
 import { drawEnvelopes } from "./envelopes.js";
 import { Proposal } from "./proposal.js";
 import { showStanding } from "./readouts.js";
+import { saveCopy } from "./saving.js";
 import { factorsOf, judgeOf } from "./standing.js";
 import { speaker } from "./text.js";
 
@@ -36,8 +37,22 @@ function showEnvelopes() {
   drawEnvelopes(find("#charts"), standing.families.filter(inScope), data.axes, text);
 }
 
+/** A listed set was solved in the scenarios too. Any other proposal was not. */
+function about({ listed, factors }) {
+  const today = data.today === null ? [] : factorsOf(data, data.today);
+  const isToday = factors.every((value, at) => value === today[at]);
+  if (listed >= 0) return { ...data.listed[listed], isToday };
+  return {
+    title: text.say("proposal"),
+    changes: proposal.changesFromToday(text),
+    scope: data.untriedScenarios,
+    untriedInScenarios: Boolean(data.untriedScenarios),
+  };
+}
+
 function show(notice = "") {
-  const { factors, changed } = proposal;
+  const { factors, changed, listed } = proposal;
+  const place = find(".factors").getBoundingClientRect().top;
   standing = judge(factors);
   factors.forEach((value, at) => {
     showFactor[at](value);
@@ -48,14 +63,14 @@ function show(notice = "") {
   find("#reset").disabled = !changed;
   find("#notice").textContent = notice;
   find("#table").textContent = proposal.table(text.say("setName"));
-  const today = data.today === null ? [] : factorsOf(data, data.today);
-  showStanding(
-    root,
-    standing,
-    factors.every((value, at) => value === today[at]),
-    text,
-  );
+  showStanding(root, standing, about(proposal), text);
+  // The styles hide what is about the run's own set, where it could pass for this proposal's.
+  const isTheRuns = factorsOf(data, data.start).every((value, at) => value === factors[at]);
+  document.body.classList.toggle("other-proposal", !isTheRuns);
+  root.classList.toggle("interpolated", listed < 0);
   showEnvelopes();
+  // On a phone, a longer verdict would move the slider from under the finger.
+  if (dragging) scrollBy(0, find(".factors").getBoundingClientRect().top - place);
 }
 
 /** In the address, and for a page that holds the panel, in an event. */
@@ -69,8 +84,8 @@ function keep() {
   }
 }
 
-function readAddress() {
-  const unused = location.hash.includes("=") ? proposal.readAddress(location.hash) : [];
+function readAddress(address) {
+  const unused = address?.includes("=") ? proposal.readAddress(address) : [];
   show(unused.length ? text.say("badAddress", { names: text.list(unused) }) : "");
 }
 
@@ -107,6 +122,7 @@ find("#reset").addEventListener("click", () => {
 });
 find("#scope").addEventListener("change", showEnvelopes);
 find("#copy-table").addEventListener("click", () => copy(find("#table").textContent));
+find("#save").addEventListener("click", () => saveCopy(proposal.address, text.say("setName")));
 find("#copy-address").addEventListener("click", () => {
   keep();
   copy(new URL(proposal.address, location.href).href);
@@ -121,11 +137,11 @@ for (const ending of ["pointerup", "pointercancel", "keyup", "change"]) {
   });
 }
 document.addEventListener("click", jump);
-addEventListener("hashchange", readAddress);
+addEventListener("hashchange", () => readAddress(location.hash));
 addEventListener("resize", showEnvelopes);
 addEventListener("beforeprint", () => {
   for (const folded of document.querySelectorAll("details")) folded.open = true;
 });
 
 root.classList.add("running");
-readAddress();
+readAddress(location.hash.includes("=") ? location.hash : root.dataset.saved);

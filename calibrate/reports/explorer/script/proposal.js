@@ -1,4 +1,4 @@
-// The factors on the sliders, and the two ways to keep them: an address, and a study file's table.
+// The factors on the sliders, and two ways to keep them: an address, and a study file's table.
 
 import { factorsOf } from "./standing.js";
 import { parseNumber } from "./text.js";
@@ -20,6 +20,32 @@ export class Proposal {
 
   get changed() {
     return factorsOf(this.data, this.start).some((value, at) => value !== this.factors[at]);
+  }
+
+  /** The index of the listed set that has these very factors, or -1. The starting set is first. */
+  get listed() {
+    const hasThem = (set) =>
+      factorsOf(this.data, set).every((value, at) => value === this.factors[at]);
+    return [this.start, ...this.data.sets.keys()].find(hasThem) ?? -1;
+  }
+
+  /** Such as "γ_W 1.40 → 1.55". A change that all materials share is given once. */
+  changesFromToday(text) {
+    const { sliders, today } = this.data;
+    const all = sliders.map((slider, at) => {
+      const [before, after] = [slider.values[today], this.factors[at]];
+      const ends = today === null ? [after] : [before, after];
+      const change = ends.map((value) => text.factor(value, slider.digits)).join(" → ");
+      const follows = after === this.factors[slider.leader] && this.following[at];
+      return { ...slider, change, same: before === after || follows };
+    });
+    const said = all
+      .filter(({ same }) => !same)
+      .map(({ factor, symbol, label, change }) => {
+        const shared = all.every((other) => other.factor !== factor || other.change === change);
+        return `${shared ? symbol : label} ${change}`;
+      });
+    return text.list([...new Set(said)]);
   }
 
   /** With `together`, the same factor of every other material takes the value too. */

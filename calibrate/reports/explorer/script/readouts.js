@@ -52,21 +52,34 @@ function showFamilies(table, families, text) {
 
 function showSafeguards(root, failures, text) {
   for (const status of root.querySelectorAll("[data-check]")) {
-    const failure = failures?.[status.dataset.check];
-    const names = Array.isArray(failure) ? labels(failure) : [];
-    const fault = names.length ? text.say("notMet", { families: text.list(names) }) : "";
-    const words = fault || (failure === true ? text.say("failed") : "");
-    status.textContent = failures ? words || text.say("met") : "–";
-    status.className = failures ? (words ? "bad" : "good") : "";
+    const failed = failures?.[status.dataset.check];
+    status.textContent = failures ? text.say(failed ? "failed" : "met") : "–";
+    status.className = failures ? (failed ? "bad" : "good") : "";
   }
 }
 
-export function showStanding(root, standing, isToday, text) {
-  const [kind, sentence] = verdict(standing, isToday, text);
+/** A screen reader says a status again whenever it is written. */
+function write(element, words) {
+  if (element.textContent !== words) element.textContent = words;
+}
+
+/** With real subscripts, as formats/markup.py writes them. */
+function writeSymbols(element, words) {
+  const subscript = (text) => Object.assign(document.createElement("sub"), { textContent: text });
+  const parts = words.split(/(?<=[γψ])_([A-Za-z0-9]{1,4})(?!\w)/);
+  element.replaceChildren(...parts.map((part, at) => (at % 2 ? subscript(part) : part)));
+}
+
+/** `about` names the proposal, as an entry of the data's `listed` does. */
+export function showStanding(root, standing, about, text) {
+  root.querySelector(".headline b").textContent = about.title;
+  writeSymbols(root.querySelector(".headline span"), about.changes);
+  const [kind, sentence] = verdict(standing, about.isToday, text);
   const box = root.querySelector(".verdict");
-  box.dataset.kind = kind;
-  // A screen reader says it again whenever it is written.
-  if (box.firstChild.textContent !== sentence) box.firstChild.textContent = sentence;
+  const unsure = kind === "good" && about.untriedInScenarios;
+  box.dataset.kind = about.failsInScenarios ? "bad" : unsure ? "partial" : kind;
+  write(box.querySelector("span"), sentence);
+  write(box.querySelector(".scope"), about.scope);
   showOutputs(root, standing.outputs, text);
   showFamilies(root.querySelector(".families"), standing.families, text);
   showSafeguards(root, standing.failures, text);

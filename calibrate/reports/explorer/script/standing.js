@@ -2,6 +2,7 @@
 // The sums are those of summary.json: see calibration/risk.py.
 
 import { sizer } from "./equations.js";
+import { verdictOn } from "./judge.js";
 import { betaReader, tailReader } from "./tables.js";
 
 const SAME_RESISTANCE = 5e-5; // a smaller excess over the budget would print as none
@@ -12,18 +13,19 @@ const MOST_BEYOND_IN_A_FAMILY = 0.04;
 const total = (items, term) => items.reduce((sum, item, index) => sum + term(item, index), 0);
 
 /** A family's weighted sums, and each load case's least, mean and greatest β. */
-function summarise({ members, weights }, { sizes, beta, beyond }, failureChance) {
-  const count = members.length;
+function summarise({ memberWeights, weights }, { sizes, beta, beyond }, failureChance) {
+  const count = memberWeights.length;
   const sums = { mean: 0, square: 0, risk: 0, beyond: 0 };
   const memberSizes = new Float64Array(count);
-  let weakest = 0;
+  let weakest = memberWeights.findIndex((weight) => weight > 0);
   const byCase = weights.map((caseWeight, loadCase) => {
-    const weight = caseWeight / count;
     const own = { min: Infinity, mean: 0, max: -Infinity };
     for (let member = 0, point = loadCase * count; member < count; member++, point++) {
+      if (!memberWeights[member]) continue;
+      const weight = caseWeight * memberWeights[member];
       own.min = Math.min(own.min, beta[point]);
       own.max = Math.max(own.max, beta[point]);
-      own.mean += beta[point] / count;
+      own.mean += memberWeights[member] * beta[point];
       sums.square += weight * beta[point] ** 2;
       sums.risk += weight * failureChance(beta[point]);
       sums.beyond += weight * beyond[point];
@@ -50,22 +52,26 @@ function summarise({ members, weights }, { sizes, beta, beyond }, failureChance)
 }
 
 /** Both sides are interpolated, so that the tables' errors cancel. */
-function changes(data, { members, weights, listed }, now, today) {
-  const count = members.length;
-  const sized = [...members.keys()].filter((member) => today.memberSizes[member] > 0);
-  const growth = total(sized, (member) => now.memberSizes[member] / today.memberSizes[member] - 1);
+function changes(data, { memberWeights, weights, listed }, now, today) {
+  const count = memberWeights.length;
+  const sized = [...memberWeights.keys()].filter((member) => today.memberSizes[member] > 0);
+  const growth = total(
+    sized,
+    (member) => memberWeights[member] * (now.memberSizes[member] / today.memberSizes[member] - 1),
+  );
   let weakerShare = 0;
   now.beta.forEach((beta, point) => {
-    if (beta < today.beta[point] - 1e-6) weakerShare += weights[Math.floor(point / count)] / count;
+    if (beta < today.beta[point] - 1e-6) {
+      weakerShare += weights[Math.floor(point / count)] * memberWeights[point % count];
+    }
   });
-  const riskChange = now.risk === today.risk ? 0 : now.risk / today.risk - 1;
+  const verdict = verdictOn(today, now, data);
+  const { riskChange } = verdict;
   return {
-    riskChange,
+    ...verdict,
     risk: Number.isFinite(riskChange) ? listed[data.today].risk * (1 + riskChange) : now.risk,
-    resistanceChange: growth / (sized.length || 1),
+    resistanceChange: growth / (total(sized, (member) => memberWeights[member]) || 1),
     weakerShare,
-    riskier: riskChange > data.riskRise,
-    weaker: now.min < today.min - data.betaFall,
     outside: now.outside || today.outside,
   };
 }
@@ -127,14 +133,12 @@ function overall(data, families) {
     .filter((own) => !own.outside)
     .sort((one, other) => rise(other) - rise(one));
   return {
-    outside,
+    outside: families.filter((own) => own.outside), // of no weight, but they too need a verdict
     families,
     outputs,
     weakest,
     lessSafe: worstFirst.filter((own) => own.riskier || own.weaker),
     failures: {
-      riskier: worstFirst.filter((own) => own.riskier),
-      weaker: worstFirst.filter((own) => own.weaker),
       floor: data.floor !== null && outputs.min < data.floor - data.betaFall,
       budget: data.budget !== null && outputs.resistance_change > data.budget + SAME_RESISTANCE,
     },

@@ -91,7 +91,6 @@ def main():
         _keep("reports/comparison/figures/envelopes.png", "guide-wind.png")
         _keep("reports/amended/figures/families.png", "guide-families.png")
         _photograph("reports/committee/report.html", "#_from=proposal", "guide-proposal.png")
-        _photograph("reports/obra/report.html", "", "guia.png")
 
 
 if __name__ == "__main__":

@@ -43,7 +43,8 @@ def test_the_live_load_parameters_are_explained_in_portuguese():
 RIVALS = re.compile(
     r"salvaguarda|\bviés\b|desvio padrão|desvio por nominal|governa|hipóteses? nossas?"
     r"|coeficientes? parcia|pontos? mais fracos?|(\}|\d|todos os|alguns|nenhum|cada) pontos?\b"
-    r"(?! de projeto|\. Passe)|\bpesos?\b(?! próprio| de um (carro|item)| específico)",
+    r"(?! de projeto|\. Passe)"
+    r"|\bpesos?\b(?! próprio| de um (carro|item)| específico| do muro| V | tomado)",
     re.IGNORECASE,
 )
 

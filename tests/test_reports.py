@@ -155,7 +155,7 @@ def test_compare_uses_what_the_runs_share_and_says_so(cli, joist):
     assert row[2] == pytest.approx(
         shared["beta_calibrated"] @ shared["weight"] / shared["weight"].sum()
     )
-    assert Path("c/report.html").read_text("utf-8").count("<img") == 3
+    assert Path("c/report.html").read_text("utf-8").count("<img") == 4
     assert "holds a run" in cli("compare", "a", "b", "--out", "a").err
 
 

@@ -23,3 +23,10 @@ def test_init_with_no_study_names_the_codes_in_force_and_writes_what_it_always_d
     assert (tmp_path / "a/study.toml").read_text("utf-8") == (tmp_path / "b/study.toml").read_text(
         "utf-8"
     )
+
+
+def test_a_bad_scenario_is_named(cli, joist):
+    good, bad = (f"--set=scenarios.gusty.statistics.{name}.cov=0.4" for name in ("W_50", "W_5"))
+    assert "Its scenarios are valid too: gusty." in cli("check", joist, good).out
+    outcome = cli("check", joist, bad)
+    assert outcome.status == 2 and "scenarios.gusty" in outcome.err

@@ -51,9 +51,10 @@ def test_the_edit_comes_first_then_all_runs_in_each_panel_then_the_tables(stored
         "What differs from a to c:",
         "• R: bias 1.10 → 1.00",
     ]
-    figure = next(block for block in blocks if isinstance(block, Figure | Table))
-    assert [panel.title for panel in figure.panels] == ["current (size)", "mine (size)"]
-    for panel in figure.panels:
+    today, proposal, *_ = (block for block in blocks if isinstance(block, Figure | Table))
+    panels = [*today.panels, *proposal.panels]
+    assert [panel.title for panel in panels] == ["current (size)", "mine (size)"]
+    for panel in panels:
         assert [each.label for each in panel.series if each.part == "mean"] == ["a", "b", "c"]
     assert "these families are less safe in b than in a: bar." in " ".join(opening(*runs))
 

@@ -52,7 +52,7 @@ def comparison(runs: Sequence[StoredRun], drawn: Sequence[str]) -> Document:
         *notes,
         *effects(every),
         *verdicts([(each, name) for each, name in shown if name != CURRENT]),
-        *_figure("envelopes", Phrase("β envelopes"), every, overlays, [None]),
+        *_envelopes(every, overlays),
         _factors(shown),
         *_overall(listed),
         DISCLAIMER,
@@ -113,6 +113,12 @@ def _same(one: Curve, other: Curve) -> bool:
     return all(np.array_equal(one.points[key], other.points[key]) for key in ("beta", "weight"))
 
 
+def _envelopes(every: Sequence[Compared], overlays: Sequence[Overlay]) -> Iterator[Figure]:
+    for number, overlay in enumerate(overlays, start=1):
+        name = "envelopes" + f"-set-{number}" * (number > 1)
+        yield from _figure(name, Phrase("β envelopes"), every, [overlay], [None])
+
+
 def _figure(
     name: str,
     title: Text,
@@ -153,7 +159,9 @@ def _figure(
                 count=len(panels),
             )
         )
-    figure = Figure(name, title, panels[:_MOST_PANELS], joined(" ", notes), alike=len(families) < 2)
+    figure = Figure(
+        name, title, panels[:_MOST_PANELS], joined(" ", notes), alike=families == [None]
+    )
     return paged(figure, _PAGE)
 
 

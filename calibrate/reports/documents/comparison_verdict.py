@@ -107,13 +107,16 @@ def _proposals(one: Compared, other: Compared) -> Iterator[Phrase]:
         for factor, before, after in factor_table(sets).rows
         if before is not None and after is not None and abs(after - before) >= _PRINTED
     ]
+    if not moves:
+        yield Phrase("Both runs propose the same factors.")
+        return
     yield Phrase(
         "From “{before}” in {one} to “{after}” in {other}, the factors that move are: {moves}.",
         before=Name(one.proposal),
         after=Name(other.proposal),
         one=one.label,
         other=other.label,
-        moves=moves or Phrase("none of them"),
+        moves=moves,
     )
 
 

@@ -8,20 +8,30 @@ from calibrate import __version__
 from calibrate.phrases import Bilingual, Name, Phrase, Text, joined
 from calibrate.reports.document import Block, Caution, Column, Table
 from calibrate.reports.documents import statistics
-from calibrate.reports.documents.notation import in_symbols, setting_in_words, value_in_words
+from calibrate.reports.documents.notation import (
+    change_in_words,
+    in_symbols,
+    setting_in_words,
+    value_in_words,
+)
 from calibrate.study.family import SeparableFamily
+from calibrate.study.scenarios import scenarios_of
 from calibrate.study.study import Study
 
 
 def what_changed(study: Study) -> list[Block]:
     """The verdict, what may be a slip, and the edits."""
-    verdict = Phrase("The study is valid. It has {points} points.", points=study.points)
-    if study.warnings:
-        doubt = Phrase("Read the {count} warning(s) before you run it.", count=len(study.warnings))
-        verdict = joined(" ", [verdict, doubt])
+    scenarios = scenarios_of(study)
+    verdict = [Phrase("The study is valid. It has {points} points.", points=study.points)]
+    if names := [Name(name) for name in scenarios.studies]:
+        verdict.append(Phrase("Its scenarios are valid too: {names}.", names=names))
+    if warnings := [*study.warnings, *scenarios.warnings]:
+        verdict.append(
+            Phrase("Read the {count} warning(s) before you run it.", count=len(warnings))
+        )
     return [
-        verdict,
-        *(Caution(Phrase("Warning: {warning}", warning=warning)) for warning in study.warnings),
+        joined(" ", verdict),
+        *(Caution(Phrase("Warning: {warning}", warning=warning)) for warning in warnings),
         *study.statistics.skipped,
         *_edits(study),
     ]
@@ -37,8 +47,8 @@ def _edits(study: Study) -> Iterator[Block]:
     else:
         yield Phrase("The study names no baseline, so its statistics are compared with none.")
     changes = {k: v for k, v in study.source.changes.items() if not k.startswith("statistics.")}
-    if typed := [f"{key} = {json.dumps(v, ensure_ascii=False)}" for key, v in changes.items()]:
-        yield Phrase("Changed by --set: {changes}", changes=typed)
+    if said := [change_in_words(key, value) for key, value in changes.items()]:
+        yield Phrase("Changed by --set: {changes}", changes=said)
 
 
 def what_was_read(study: Study) -> list[Block]:

@@ -78,7 +78,15 @@ def setting_in_words(key: str) -> Phrase:
         Name(part) if before in named else _word("setting", part)
         for before, part in pairwise(["", *key.split(".")])
     ]
+    if "statistics." in key:  # its last part is a column of a sheet
+        parts[-1] = Name(f"column.{key.rpartition('.')[2]}")
     return joined(" › ", parts)
+
+
+def change_in_words(key: str, value: Any) -> Text:
+    """One change of a scenario or of `--set`: in English as it is typed, in Portuguese in words."""
+    typed = f"{key} = {json.dumps(value, ensure_ascii=False)}"
+    return Bilingual(typed, joined(": ", [setting_in_words(key), value_in_words(key, value)]))
 
 
 def value_in_words(key: str, value: Any) -> Phrase:

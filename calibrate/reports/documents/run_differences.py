@@ -144,7 +144,7 @@ def _settings(one: StoredRun, other: StoredRun) -> Iterator[Phrase]:
         return key not in one.inputs or key not in other.inputs, key.count(".")
 
     for key in sorted(_differing(one, other), key=reach):
-        if key in _INCIDENTAL or key.startswith((_STATISTIC, *unshared)):
+        if key in _INCIDENTAL or key.endswith(".note") or key.startswith((_STATISTIC, *unshared)):
             continue
         ends = [
             value_in_words(key, r.inputs[key]) if key in r.inputs else "—" for r in (one, other)

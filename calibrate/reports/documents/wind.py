@@ -43,8 +43,9 @@ def wind_document(analysis: WindAnalysis) -> Document:
     sections.append(Section(Phrase("Inputs"), list(_inputs(analysis))))
     left_out = [(year, year.left_out.reason) for year in analysis.left_out if year.left_out]
     used = _years(Phrase("Years used"), [(year, "") for year in analysis.years])
+    stations = _stations(analysis)
+    sections.append(Section(stations.title, [stations]))
     for table in (
-        _stations(analysis),
         _years(Phrase("Suspect gusts"), list(analysis.suspects.items())),
         _years(Phrase("Years left out"), left_out),
         used,

@@ -184,10 +184,10 @@ class Problem:
         """The margins that the search keeps above zero."""
         return np.where(np.abs(scores.margins) < EXACT, 0, scores.margins - self.clearance)
 
-    def penalised(self, scores: Scores) -> Array:
+    def penalised(self, scores: Scores, penalty: float = _PENALTY) -> Array:
         """The logarithm of the objective, with any shortfall made to outweigh it."""
         shortfall = -(self.cleared(scores) + self.clearance / 4).min(axis=-1, initial=0)
-        cost: Array = np.log(scores.objective + self.objective.negligible) + _PENALTY * shortfall
+        cost: Array = np.log(scores.objective + self.objective.negligible) + penalty * shortfall
         return cost
 
     def _in_blocks(self, positions: Array, steps: Array) -> Scores:

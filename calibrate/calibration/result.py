@@ -34,9 +34,9 @@ __all__ = ["Findings", "Result", "beta_statistics", "factor_columns", "result_of
 
 @dataclass(frozen=True)
 class Findings:
-    """What a search learnt beside the factors. `history` is the swarm's best objective."""
+    """What a search learnt beside the factors. `history` is as in `Search`."""
 
-    history: tuple[float, ...] = ()
+    history: tuple[tuple[str, float], ...] = ()
     leeway: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     holds: tuple[Hold, ...] = ()
     # Warnings of the optimum's factors that are on a bound, and of those that are not decided.

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from calibrate.arrays import Array
-from calibrate.calibration import swarm
-from calibrate.calibration.basins import contenders
+from calibrate.calibration.basins import explore
 from calibrate.calibration.binding import heeding_what_binds
 from calibrate.calibration.confirmation import AGREEMENT, Confirmation, unsettled
 from calibrate.calibration.descent import shadow_price
@@ -37,7 +36,8 @@ class Candidate:
 class Search:
     """It keeps every directly solved set that lies within the ranges and meets the constraints.
 
-    `optima` has the bottom of each basin that was polished, the best first.
+    `optima` has the bottom of each basin that was polished, the best first. `history` has the best
+    objective after each step, with the step's stage.
     """
 
     def __init__(self, goal: Goal, direct: Confirmation, listed: Mapping[str, FactorSet]) -> None:
@@ -45,7 +45,7 @@ class Search:
         self._seed = goal.assessor.study.settings.seed
         self._admissible: list[Candidate] = []
         self._nearest: Trial | None = None
-        self.history: list[float] = []
+        self.history: list[tuple[str, float]] = []
         self.optima: list[Optimum] = []
         self._ends = np.empty((0, len(self.problem.free)))
         self._listed = [self._admit_listed(name, each) for name, each in listed.items()]
@@ -87,11 +87,10 @@ class Search:
             self._direct.finds_dips(problem.factor_set(np.empty(0)))
             self._solve(np.empty(0))
             return
-        sample = problem.sampled(self._listed[0] if self._listed else problem.bounds.mean(axis=0))
-        path = swarm.fly(lambda each: sample.penalised(sample.scores(each)), problem.bounds, seed)
-        leaders, leader = np.unique(path, axis=0, return_inverse=True)
-        self.history = problem.unconstrained.scores(leaders).objective[leader].tolist()
-        starts, self._ends = contenders(problem, [path[-1], *self._listed], seed)
+        path, starts, self._ends = explore(problem, self._listed, seed)
+        places, index = np.unique([*path, starts[0]], axis=0, return_inverse=True)
+        *flown, descended = problem.unconstrained.scores(places).objective[index].tolist()
+        self.history = [*(("swarm", each) for each in flown), ("descents", descended)]
         found = self._improve(starts, CLEARANCE)
         best, first = self.best(), self.optima[0].position
         price = shadow_price(self.problem, first, self.problem.linearise(first[None])[0])
@@ -117,7 +116,7 @@ class Search:
             optima = heeding_what_binds(problem, starts[0], from_each)
             # A dip lies on a kink, beside which the factor that would mend it may have no slope.
             if attempt and optima[0].scores.shortfall > CLEARANCE:
-                starts = contenders(problem, starts, self._seed)[0]
+                starts = explore(problem, starts, self._seed).contenders
                 optima = heeding_what_binds(problem, starts[0], from_each)
             dips = self._direct.finds_dips(problem.factor_set(optima[0].position))
             if not dips or optima[0].scores.shortfall > CLEARANCE:
@@ -134,6 +133,7 @@ class Search:
         for attempt in range(_SOLVES):
             optima = self._polished(starts, clearance)
             trial, promised = self._solve(optima[0].position), optima[0].scores
+            self.history += [("polish", float(promised.objective)), ("direct", trial.objective)]
             error = self._direct.error(trial)
             self._direct.anchor(trial)
             if not trial.breaches:

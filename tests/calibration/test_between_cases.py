@@ -36,16 +36,16 @@ def test_a_dip_is_found_where_a_dense_study_has_it(joist, form):
 
 
 def kinked(tmp_path, **changes):
-    """β follows max(2.4, 1 + gamma·q)/(1 + q), which today is 2 everywhere.
+    """β follows max(3, 1 + gamma·q)/(1 + q), which today is 2 everywhere.
 
-    At the listed q = 2, gamma = 2.5 keeps that. At the kink, q = 1.4/gamma, it takes gamma = 7.
+    At the listed q = 2, gamma = 2.5 keeps that. At the kink, q = 2/gamma, it takes gamma = 4.
     """
     rows = {"R": "lognormal,1,0.1", "S": "lognormal,1,0.2"}
     changes |= {
         "design_load": "max(alone, dead + gamma * q)",
         "combinations.only": "(1 + q) * S",
         "load_cases": {"q": [0, 2]},
-        "factors": {"alone": 2.4, "dead": 1.0, "gamma": [1.0, 9.0]},
+        "factors": {"alone": 3.0, "dead": 1.0, "gamma": [1.0, 9.0]},
         "factor_sets.current": {"alone": 2.0, "dead": 2.0, "gamma": 2.0},
         "safeguard": "families",
     }
@@ -54,8 +54,8 @@ def kinked(tmp_path, **changes):
 
 def test_with_scenarios_the_safeguard_holds_between_the_cases(tmp_path):
     result = kinked(tmp_path, scenarios={"wider": {"statistics.S.cov": 0.3}})
-    assert result.factors.loc["gamma", "calibrated"] == pytest.approx(7, abs=0.03)
-    assert result.factors.loc["gamma", "rounded"] in (7.0, 7.05)
+    assert result.factors.loc["gamma", "calibrated"] == pytest.approx(4, abs=0.01)
+    assert result.factors.loc["gamma", "rounded"] in (4.0, 4.05)
     assert "dip" not in " ".join(result.warnings)
 
 
@@ -63,5 +63,5 @@ def test_without_scenarios_the_result_stays_and_the_dip_is_named(tmp_path):
     result = kinked(tmp_path)
     assert result.factors.loc["gamma", "calibrated"] == pytest.approx(2.5, abs=0.01)
     warning = next(each for each in result.warnings if "dip" in each)
-    assert float(re.search(r"at q=(\d\.\d+)", warning)[1]) == pytest.approx(0.56, abs=0.01)
+    assert float(re.search(r"at q=(\d\.\d+)", warning)[1]) == pytest.approx(0.8, abs=0.01)
     assert "where the safeguard asks for" in warning

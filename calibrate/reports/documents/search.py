@@ -17,7 +17,6 @@ from calibrate.reports.document import (
     Span,
     Spans,
     Table,
-    level_line,
 )
 
 
@@ -75,20 +74,25 @@ def search_blocks(result: Result) -> Iterator[Block]:
 
 
 def _convergence(result: Result) -> Figure:
-    steps = np.arange(1, len(result.findings.history) + 1)
-    final = result.summary["factor_sets"][CALIBRATED]["objective"]
-    series = [
-        Series(Phrase("the swarm's best"), steps, result.findings.history, 2),
-        level_line(Phrase("after the local searches"), steps, final),
+    stages, objectives = map(np.array, zip(*result.findings.history, strict=True))
+    steps = np.arange(1, len(stages) + 1)
+    labels = {
+        "swarm": Phrase("the swarm's best"),
+        "descents": Phrase("local searches, on the sample"),
+        "polish": Phrase("local searches, on all points"),
+        "direct": Phrase("direct solves"),
+    }
+    series = [Series("", steps, objectives, 0, "dotted")] + [
+        Series(label, steps[stages == stage], objectives[stages == stage], colour, "points")
+        for colour, (stage, label) in enumerate(labels.items(), start=1)
     ]
     return Figure(
         "convergence",
-        Phrase("The swarm's convergence"),
-        [Lines("", Phrase("Iteration"), Phrase("Objective"), series)],
+        Phrase("The search, stage by stage"),
+        [Lines("", Phrase("Step"), Phrase("Objective"), series)],
         Phrase(
-            "The swarm uses a sample of the members and must also meet the constraints, so its "
-            "objective over all points can rise, or dip below the final one. Local searches from "
-            "its best and from many other starts follow."
+            "The objective is over all points. The first two stages see only a sample of the "
+            "members, and may break a constraint, so theirs can rise, or lie below the final one."
         ),
     )
 

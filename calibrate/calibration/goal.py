@@ -120,7 +120,7 @@ def _alike(one: Term, other: Term, goal: Goal) -> bool:
     a, b = one.family, other.family
     if (a.name, a.settings.material, a.tied) != (b.name, b.settings.material, b.tied):
         return False
-    if [each.text for each in a.design_equations] != [each.text for each in b.design_equations]:
+    if repr(a.design_equations) != repr(b.design_equations):
         return False
     values = [{**f.member_values, **f.case_values, "": f.member_weights} for f in (a, b)]
     if values[0].keys() != values[1].keys() or not all(

@@ -19,6 +19,7 @@ from calibrate.calibration.search import Search
 from calibrate.calibration.solve_warnings import solve_warnings
 from calibrate.errors import AnalysisError, InputError
 from calibrate.inputs import limits
+from calibrate.inputs.corrections import moved
 from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
 from calibrate.phrases import Phrase, Urgent
 from calibrate.study.call_count import counting_calls
@@ -32,6 +33,7 @@ Progress = Callable[[Phrase, float], None]
 # A loaded study, or whatever `load_study` takes.
 AnyStudy = Study | str | Path | Mapping[str, Any]
 Sets = Mapping[str, FactorSet]
+_SLOPE_OFF = 0.3
 
 
 def _silent(stage: Phrase, done: float) -> None:
@@ -119,7 +121,20 @@ def _calibrated(study: Study, progress: Progress) -> Result:
     if settings.ladder:
         progress(Phrase("Searching for the fewest changes"), 0.75)
         found = ladder.ladder(study, direct, search.best().position) | found
-    return setting.result({**study.factor_sets, **found}, [*_missing(study, found)], findings)
+    warnings = [*_missing(study, found), *_corrections(study, direct)]
+    return setting.result({**study.factor_sets, **found}, warnings, findings)
+
+
+def _corrections(study: Study, direct: Confirmation) -> Iterator[Phrase]:
+    """Version 0.1.0 corrected the tables' height alone, which is slow where their slope is off."""
+    slopes_off = (np.mean(np.abs(term.scale - 1)) > _SLOPE_OFF for term in direct.problem.terms)
+    if study.source.ran_before and any(slopes_off):
+        yield moved(
+            Phrase(
+                "The search went on until it settled. Before, it could stop early, and give a "
+                "listed or a half-way set as calibrated."
+            )
+        )
 
 
 def _findings(search: Search, direct: Confirmation) -> Findings:

@@ -16,11 +16,13 @@ from typing import Any
 from calibrate import bundled
 from calibrate.errors import Faults, InputError, suggest
 from calibrate.inputs import limits
+from calibrate.inputs.bundled_studies import IN_FORCE, adapted, bundled_document
 from calibrate.inputs.files import check_size, decode, read_bytes
 from calibrate.inputs.numbers import parse_number
 from calibrate.inputs.python_function import PythonFunction
 from calibrate.inputs.records import shorten
 from calibrate.inputs.releases import Release, needs_second
+from calibrate.inputs.scenarios import files_of, parts_of
 from calibrate.inputs.settings import STUDY_FORMAT
 from calibrate.phrases import Phrase, joined
 
@@ -128,6 +130,8 @@ class Source:
     # All that `--set` changed. The document has its share; the statistics' is applied on building.
     changes: dict[str, Any] = field(default_factory=dict)
     stored_by: Release | None = None  # if it comes from a run folder of version 0.1.0
+    # The study whose scenario or original this is. Their sheets must be read in one way.
+    parent: "Source | None" = None
 
     @property
     def format(self) -> int:
@@ -137,12 +141,16 @@ class Source:
     @property
     def ran_before(self) -> bool:
         """Whether its user may hold results of version 0.1.0. A bundled study is this release's."""
+        if self.parent:
+            return False  # the study gives the notices
         is_bundled = self.place in bundled.study_names() and not self.stored_by
         return self.format == 1 and not is_bundled
 
     @property
     def suits_first_release(self) -> bool:
         """Whether, as far as its settings show, the first release could have run it."""
+        if self.parent:
+            return self.parent.suits_first_release
         if self.stored_by:
             return self.stored_by is Release.FIRST
         was_bundled = self.name in _FIRST_STUDIES and "caveat" in self.document
@@ -180,6 +188,7 @@ class Source:
             names.append(live_load.get("parameters"))
         if isinstance(families := document.get("families"), dict):
             names += [own.get("members") for own in families.values() if isinstance(own, dict)]
+        names += files_of(document.get("scenarios"))
         return with_bases([name for name in names if isinstance(name, str)])
 
     def with_statistics(self, name: str, content: bytes) -> "Source":
@@ -207,7 +216,7 @@ class Source:
                         "--set {key}: expected factors.{key}, or factor_sets.NAME.{key}.", key=key
                     )
                 )
-            *tables, last = [part.strip('"') for part in re.findall(r'"[^"]*"|[^.]+', key)] or [""]
+            *tables, last = parts_of(key)
             table = document
             for name in tables:
                 table = table.setdefault(name, {}) if isinstance(table, dict) else None
@@ -222,6 +231,8 @@ class Source:
                     )
                 )
         faults.raise_if_any()
+        if self.place in IN_FORCE and not self.parent:
+            document = adapted(self.place, document, record)
         return replace(self, document=document, files=dict(self.files), changes=record)
 
     def to_json(self) -> dict[str, Any]:
@@ -261,8 +272,7 @@ def read_source(study: str | Path | Mapping[str, Any]) -> Source:
     is_folder = (path / "study.toml").is_file()
     if isinstance(study, str) and study in bundled.study_names():
         if not is_folder:
-            content = read_bytes(bundled.STUDIES / f"{study}.toml")
-            return Source(study, study, parse_toml(study, content), Path.cwd())
+            return Source(study, study, bundled_document(study), Path.cwd())
         if study in _FIRST_STUDIES:
             raise InputError(
                 Phrase(
@@ -284,4 +294,6 @@ def read_source(study: str | Path | Mapping[str, Any]) -> Source:
         )
     path = path / "study.toml" if path.is_dir() else path
     name = path.resolve().parent.name if path.stem == "study" else path.stem
+    if path.resolve().parent == bundled.STUDIES and name in bundled.study_names():
+        return Source(name, str(path), bundled_document(name), path.parent)
     return Source(name, str(path), parse_toml(str(path), read_bytes(path)), path.parent)

@@ -11,7 +11,9 @@ import tomlkit
 
 from calibrate.errors import InputError
 from calibrate.inputs.corrections import Correction
+from calibrate.inputs.scenarios import files_of
 from calibrate.inputs.settings import STUDY_FORMAT, FamilySettings, OwnFamily
+from calibrate.inputs.source import Source, bundled_sets
 from calibrate.phrases import Phrase, Urgent, catalogue, say
 from calibrate.reports.input_workbooks import parameters_workbook, statistics_workbook
 from calibrate.study.study import Study, build_study
@@ -26,7 +28,10 @@ _COMMENTS = {
     "baseline": Phrase(
         "The bundled sets that differences are listed against. They supply no value."
     ),
-    "target_beta": Phrase('A number, or "current" for the mean β under today\'s factors.'),
+    "target_beta": Phrase(
+        'A number; "current" for the mean β under today\'s factors; or "baseline" for that mean '
+        "under the unedited statistics."
+    ),
     "min_beta": Phrase(
         'No point may fall below it: a number, "current" (today\'s weakest) or "none".'
     ),
@@ -47,6 +52,13 @@ _COMMENTS = {
     "families": Phrase(
         "Each family has a weight. Its members are every combination of its lists. Lengths are in "
         "mm. A family can also have its own target_beta."
+    ),
+    "fewest_changes": Phrase("Also find the best sets that change one factor, two, and so on."),
+    "recommended": Phrase(
+        'The set that every report leads with, such as "rounded" or "changes_2".'
+    ),
+    "scenarios": Phrase(
+        "Each is the study with some changes. The safeguard must hold in all of them."
     ),
     "factors": Phrase("A number is held fixed; a pair is the range to search."),
     "factor_sets": Phrase("Sets to evaluate beside the calibrated one. current is today's code."),
@@ -83,6 +95,10 @@ def study_files(study: Study, language: str) -> dict[str, bytes]:
     if study.library and document["live_load"].get("parameters"):
         document["live_load"] = document["live_load"] | {"parameters": PARAMETERS_FILE}
         files[PARAMETERS_FILE] = parameters_workbook(study.library, language)
+    if scenarios := study.settings.scenarios:
+        document["scenarios"] = {
+            name: _with_copies(own, study.source, files) for name, own in scenarios.items()
+        }
     top = []
     if study.source.format < STUDY_FORMAT:
         if _means_the_same(study, document, files):
@@ -91,6 +107,24 @@ def study_files(study: Study, language: str) -> dict[str, bytes]:
             document["format"] = study.source.format
     lines = [*top, *_toml(_in_language(document, language), (), language), ""]
     return {"study.toml": "\n".join(lines).encode(), **files}
+
+
+def _with_copies(
+    scenario: Mapping[str, Any], source: Source, files: dict[str, bytes]
+) -> dict[str, Any]:
+    """The scenario, with each file of the user's that it names added to `files`."""
+    copies = {}
+    for entry in files_of({"": dict(scenario)}):
+        if entry not in bundled_sets():
+            copies[entry] = f"scenario-{len(files)}{PurePath(entry).suffix}"
+            files[copies[entry]] = source.file(entry)
+
+    def renamed(value: Any) -> Any:
+        if isinstance(value, list):
+            return [*map(renamed, value)]
+        return copies.get(value, value) if isinstance(value, str) else value
+
+    return {key: renamed(value) for key, value in scenario.items()}
 
 
 def _means_the_same(study: Study, document: dict[str, Any], files: dict[str, bytes]) -> bool:

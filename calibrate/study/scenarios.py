@@ -70,7 +70,8 @@ def _build(study: Study, name: str, scenario: Mapping[str, Any]) -> Study:
 def without_proposals(source: Source) -> Source:
     """For a study that only judges another's factors."""
     dropped = ("scenarios", "fewest_changes", "recommended")
-    return replace(source, document={k: v for k, v in source.document.items() if k not in dropped})
+    document = {key: value for key, value in source.document.items() if key not in dropped}
+    return replace(source, document=document, parent=source)
 
 
 def _drops_absent_family(study: Study, key: str, value: Any) -> bool:

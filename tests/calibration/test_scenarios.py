@@ -125,3 +125,14 @@ def test_a_sheets_edit_is_undone_and_its_own_rows_are_kept(joist):
     sheets = ["costa2023", "joist.csv", "edit.csv"]
     edited = calibrate.evaluate(calibrate.load_study(joist, {"statistics": sheets})).summary
     assert edited["original"]["factor_sets"] == unedited["factor_sets"] != edited["factor_sets"]
+
+
+def test_a_copy_takes_its_scenarios_sheets_along(cli, tmp_path):
+    Path("wind.csv").write_text(code.sheet(code.row("S", "windy", 0.4)))
+    study = code.write(tmp_path)
+    study.write_text(study.read_text() + '[scenarios.storm]\noverlay = "wind.csv"\n')
+    assert cli("init", "copy", "--from", study).status == 0
+    Path("wind.csv").unlink()
+    sets = calibrate.evaluate("copy").summary["scenarios"]["storm"]["factor_sets"]
+    least = code.betas({}, {"windy": 0.4}).min()
+    assert sets["current"]["beta"]["min"] == pytest.approx(least, abs=1e-3)

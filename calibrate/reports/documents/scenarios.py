@@ -1,7 +1,7 @@
 """How a proposal fares under each of the study's doubts."""
 
-import json
 from collections.abc import Callable
+from itertools import starmap
 from typing import Any
 
 from calibrate.calibration.judge import Verdict, verdicts
@@ -9,6 +9,7 @@ from calibrate.calibration.safety import Sets, less_safe_families
 from calibrate.inputs.goal import CURRENT
 from calibrate.phrases import Name, Phrase, Text, joined
 from calibrate.reports.document import Block, Column, Table
+from calibrate.reports.documents.notation import change_in_words
 from calibrate.reports.documents.recommendation import Summary, scenario_sets
 
 
@@ -119,14 +120,8 @@ def _by_family(
 def definitions(summary: Summary) -> list[Block]:
     """Each scenario's changes, as the study file has them."""
     rows = [
-        [
-            name,
-            joined(
-                "; ", [f"{k} = {json.dumps(v, ensure_ascii=False)}" for k, v in changes.items()]
-            ),
-        ]
+        [Name(name), joined("; ", starmap(change_in_words, each["changes"].items()))]
         for name, each in summary["scenarios"].items()
-        for changes in [each["changes"]]
     ]
     columns = [Column(Phrase("Scenario")), Column(Phrase("In the study file"))]
     return [Table(Phrase("What each scenario changes"), columns, rows)] if rows else []

@@ -1,4 +1,4 @@
-"""The bundled study of the codes in force, and its two new families."""
+"""The bundled study of the codes in force."""
 
 import math
 import re
@@ -9,6 +9,7 @@ from conftest import ROOT
 from scipy import optimize, stats
 
 import calibrate
+from calibrate.study.scenarios import scenarios_of
 
 
 @pytest.fixture(scope="module")
@@ -18,8 +19,8 @@ def study():
 
 def test_every_family_is_legal_whole_and_of_the_edition_in_force(study):
     assert not study.warnings
-    assert len(study.families) == 12
-    for own in (family.settings for family in study.families):
+    assert len(study.families) == 14
+    for own in (family.settings for family in study.families if family.settings.material):
         assert own.edition == {"concrete": 2023, "steel": 2024}[own.material]
         assert own.whole_resistance
         assert own.legal_only
@@ -43,7 +44,7 @@ def test_a_slabs_model_error_is_what_fit_gives_for_its_depth(study, d, band):
 def test_every_design_resistance_takes_many_factor_sets_at_once(study):
     """As the search and the sliders ask. Each must fall as its factors rise."""
     names, scale = ("gamma_c", "gamma_s", "gamma_a1", "gamma_a2"), np.array([[1.0], [1.3], [2.0]])
-    for family in study.families[:-1]:
+    for family in study.families[:-2]:
         together = family.design_resistances(dict.fromkeys(names, scale))
         assert together[1] == pytest.approx(family.design_resistances(dict.fromkeys(names, 1.3)))
         assert (np.diff(together, axis=0) < 0).all()
@@ -81,3 +82,41 @@ def test_uplift(winds):
 def test_punching_without_its_statistics_names_the_set_to_list():
     with pytest.raises(calibrate.InputError, match=r"'punching_deep'\. The bundled set siburg2014"):
         calibrate.load_study("nbr6118", {"families.rc_punching.weight": 1})
+
+
+@pytest.mark.parametrize(
+    ("name", "material"), [("nbr6118-2023", "concrete"), ("nbr8800-2024", "steel")]
+)
+def test_a_materials_study_has_its_families_of_the_whole(study, name, material):
+    part = calibrate.load_study(name)
+    own = [family for family in study.families if family.settings.material == material]
+    assert [f.settings for f in part.families if f.settings.material] == [f.settings for f in own]
+    assert not part.warnings
+    assert set(part.settings.scenarios) >= set(study.settings.scenarios) - {"no_uplift"}
+    other = {"concrete": "Steel webs", "steel": "punching"}[material]
+    assert other not in " ".join(part.settings.notes)
+
+
+def test_no_psi_may_fall_below_the_value_in_service(study):
+    """NBR 8681, Table 6: ψ_1 is 0.6 in offices, and 0.3 for wind."""
+    least = [study.settings.factors[name][0] for name in ("psi_L", "psi_W", "gamma_D_fav")]
+    assert least == [0.6, 0.3, 0.9]
+
+
+def test_a_script_that_knows_nothing_of_the_scenarios_still_runs():
+    changes = {
+        "statistics": ["costa2023", "siburg2014", "jcss2001-bolts"],
+        "families": {"bolted_connection": {"weight": 1, "edition": 2024, "stress_area": True}},
+        "materials": {},
+        "load_ratios": {"live": [1], "wind": [1], "combine": "uniform"},
+        "factors": dict(gamma_a2=1.35, gamma_D=1.4, gamma_L=1.5, gamma_W=1.4, psi_L=0.7, psi_W=0.6),
+    }
+    sets = {"factor_sets": {"current": changes["factors"]}, "set_notes": {}}
+    doubts = scenarios_of(calibrate.load_study("nbr8681-2025", changes | sets))
+    assert "live_2020" in doubts.studies and "summed_weights" not in doubts.studies
+    assert "“summed_weights” does not fit" in " ".join(doubts.warnings)
+
+    sets["factor_sets"] = {"mine": changes["factors"]}
+    aims = {"target_beta": 3, "min_beta": "none", "safeguard": "none"}
+    found = calibrate.evaluate(calibrate.load_study("nbr8681-2025", changes | sets | aims))
+    assert list(found.summary["factor_sets"]) == ["mine"]

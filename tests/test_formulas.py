@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from calibrate import InputError
-from calibrate.inputs.conditions import Condition
+from calibrate.inputs.conditions import Condition, RowFormula
 from calibrate.inputs.formulas import Formula
 
 
@@ -88,6 +88,16 @@ def test_a_condition_picks_rows(text, rows):
 def test_a_faulty_condition_is_refused_with_its_place(text):
     with pytest.raises(InputError, match="character"):
         Condition(text)
+
+
+def test_a_formula_over_rows_takes_headers_and_any_condition():
+    text = "[a/d = (x)] * where(1 < d <= 2 and (kind = 'a, (b)' or d == 9), 10, where(d > 2, 2, 1))"
+    formula = RowFormula(text)
+    assert (formula.names, formula.text_names) == (("[a/d = (x)]", "d"), ("kind",))
+    numbers = {"[a/d = (x)]": np.full(3, 3.0), "d": np.array([2, 2, 3])}
+    assert formula(numbers, {"kind": ["A, (b)", "c", "a, (b)"]}).tolist() == [30, 3, 6]
+    with pytest.raises(InputError, match="character 17"):
+        RowFormula("[V test (kN)] + ^")
 
 
 OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul}

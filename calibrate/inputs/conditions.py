@@ -1,33 +1,38 @@
-"""A condition that picks rows, such as `d >= 100 and 20 <= f_c <= 90 and shape == "round"`."""
+"""Formulas and conditions over the rows of a table.
+
+They are a study's formulas with three things more: any header in square brackets is a name, a
+column can be compared with quoted text, and comparisons can be chained and joined, as in
+`20 <= [f_c (MPa)] <= 90 and shape == "round"`.
+"""
 
 import ast
 import re
 from functools import reduce
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.inputs import limits
-from calibrate.inputs.formulas import Parser, Tree, Values, evaluate, names_in
+from calibrate.inputs.formulas import OPERATIONS, TESTS, Parser, Tree, Values, evaluate, names_in
 from calibrate.phrases import Phrase
 
-_QUOTED = re.compile(r"\"[^\"]*\"|'[^']*'")
-_ORDERS: dict[type, Any] = {
-    ast.Lt: np.less,
-    ast.LtE: np.less_equal,
-    ast.Gt: np.greater,
-    ast.GtE: np.greater_equal,
-    ast.Eq: np.equal,
-    ast.NotEq: np.not_equal,
+QUOTED = r"\"[^\"]*\"|'[^']*'"
+BRACKETED = r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]"
+_TESTS = TESTS | {ast.Eq: "==", ast.NotEq: "!="}
+_OPERATIONS = OPERATIONS | {
+    "==": np.equal,
+    "!=": np.not_equal,
+    "not": np.logical_not,
+    "and": lambda *parts: reduce(np.logical_and, parts),
+    "or": lambda *parts: reduce(np.logical_or, parts),
 }
 
 
-class Condition(Parser):
+class RowFormula(Parser):
     """`names` are read as numbers, and `text_names`, which are compared with quoted text, as text.
 
-    Text is compared without its letter case and outer spaces.
+    A header keeps its brackets there. Text is compared without its letter case and outer spaces.
     """
 
     punctuation = Parser.punctuation + "!"
@@ -36,57 +41,72 @@ class Condition(Parser):
         super().__init__(text)
         # A lone = and a spreadsheet's <> mean what they do there.
         self.text = re.sub(
-            rf"{_QUOTED.pattern}|(<>)|(?<![<>=!])(=)(?!=)",
+            rf"{QUOTED}|{BRACKETED}|(<>)|(?<![<>=!])(=)(?!=)",
             lambda found: "!=" if found[1] else "==" if found[2] else found[0],
             self.text,
         )
-        self.names: tuple[str, ...] = ()
-        self.text_names: tuple[str, ...] = ()
-        self._test = self._logic(self.parsed(_QUOTED.sub(lambda m: "x" * len(m[0]), self.text)), 1)
+        # In the tree, each comparison of a column with text is a name of its own.
+        self._matches: dict[str, tuple[str, str]] = {}
+        as_names = re.sub(f"{QUOTED}|{BRACKETED}", lambda found: "x" * len(found[0]), self.text)
+        self.tree = self._whole(self.parsed(as_names))
+        self.names = tuple(dict.fromkeys(n for n in names_in(self.tree) if n not in self._matches))
+        self.text_names = tuple(dict.fromkeys(name for name, _ in self._matches.values()))
 
     def __call__(self, numbers: Values, texts: Values | None = None) -> Array:
+        matches = {
+            key: np.array([_plain(each) == wanted for each in (texts or {})[name]], dtype=bool)
+            for key, (name, wanted) in self._matches.items()
+        }
         with np.errstate(all="ignore"):
-            return np.asarray(self._test(numbers, texts or {}), dtype=bool)
+            return np.asarray(evaluate(self.tree, {**numbers, **matches}, _OPERATIONS))
 
-    def _logic(self, node: ast.expr, depth: int) -> Any:
+    def _whole(self, node: ast.expr) -> Tree:
+        return self.arithmetic(node)
+
+    def arithmetic(self, node: ast.expr, depth: int = 1) -> Tree:
+        if self._is_text(node):
+            self._refuse_text(node)
+        return super().arithmetic(node, depth)
+
+    def condition(self, node: ast.expr, depth: int) -> Tree:
         if depth > limits.FORMULA_DEPTH:
             self.refuse_depth(node.col_offset)
         match node:
             case ast.UnaryOp(op=ast.Not(), operand=operand):
-                part = self._logic(operand, depth + 1)
-                return lambda *values: np.logical_not(part(*values))
+                return ["not", self.condition(operand, depth + 1)]
             case ast.BoolOp(op=kind, values=operands):
-                parts = [self._logic(operand, depth + 1) for operand in operands]
-                join = np.logical_and if isinstance(kind, ast.And) else np.logical_or
-            case ast.Compare(left=left, ops=orders, comparators=others):
-                pairs = zip(orders, pairwise([left, *others]), strict=True)
-                parts = [self._compare(_ORDERS[type(order)], *sides) for order, sides in pairs]
-                join = np.logical_and
-            case _:
-                cause = Phrase("expected a comparison, such as d >= 100, or several joined by and.")
-                self.refuse(node.col_offset, cause)
-        return lambda *values: reduce(join, [part(*values) for part in parts])
+                parts = [self.condition(operand, depth + 1) for operand in operands]
+                return ["and" if isinstance(kind, ast.And) else "or", *parts]
+            case ast.Compare(left=left, ops=tests, comparators=others):
+                pairs = zip(tests, pairwise([left, *others]), strict=True)
+                return ["and", *(self._compare(_TESTS[type(t)], *two, depth) for t, two in pairs)]
+        cause = Phrase("expected a comparison, such as d >= 100, or several joined by and.")
+        self.refuse(node.col_offset, cause)
 
-    def _compare(self, order: Any, left: ast.expr, right: ast.expr) -> Any:
-        for column, quoted in ((left, right), (right, left)):
-            if _QUOTED.fullmatch(self.typed(quoted)):
-                return self._compare_text(order, column, self.typed(quoted)[1:-1])
-        for side in (left, right):
-            if stray := _QUOTED.search(self.typed(side)):
-                self._refuse_text(side.col_offset + stray.start())
-        trees: list[Tree] = [self.arithmetic(side) for side in (left, right)]
-        self.names = tuple(dict.fromkeys([*self.names, *names_in(["", *trees])]))
-        return lambda numbers, _: order(*(evaluate(tree, numbers) for tree in trees))
+    def _compare(self, test: str, left: ast.expr, right: ast.expr, depth: int) -> Tree:
+        column, text = (right, left) if self._is_text(left) else (left, right)
+        if not self._is_text(text):
+            return [test, self.arithmetic(left, depth), self.arithmetic(right, depth)]
+        if test not in ("==", "!=") or not isinstance(column, ast.Name) or self._is_text(column):
+            self._refuse_text(column)
+        key = f"{self.typed(column)} == {self.typed(text)}"
+        self._matches[key] = self.typed(column), _plain(self.typed(text)[1:-1])
+        return key if test == "==" else ["not", key]
 
-    def _compare_text(self, order: Any, column: ast.expr, wanted: str) -> Any:
-        name = self.typed(column)
-        if order not in (np.equal, np.not_equal) or not name.isidentifier():
-            self._refuse_text(column.col_offset)
-        self.text_names = tuple(dict.fromkeys([*self.text_names, name]))
-        return lambda _, texts: order(
-            [str(each).strip().casefold() == wanted.strip().casefold() for each in texts[name]],
-            True,
-        )
+    def _is_text(self, node: ast.expr) -> bool:
+        return bool(re.fullmatch(QUOTED, self.typed(node)))
 
-    def _refuse_text(self, offset: int) -> None:
-        self.refuse(offset, Phrase("text can only be compared with a column, by == or !=."))
+    def _refuse_text(self, node: ast.expr) -> None:
+        cause = Phrase("text can only be compared with a column, by == or !=.")
+        self.refuse(node.col_offset, cause)
+
+
+class Condition(RowFormula):
+    """True for the rows that it picks."""
+
+    def _whole(self, node: ast.expr) -> Tree:
+        return self.condition(node, 1)
+
+
+def _plain(text: object) -> str:
+    return str(text).strip().casefold()

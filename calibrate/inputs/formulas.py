@@ -27,7 +27,7 @@ Steps = Mapping[str, "Formula"]  # each may read those before it
 NAME = r"[^\W\d]\w*"
 
 _SIGNS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
-_TESTS: dict[type, str] = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
+TESTS: dict[type, str] = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
 _OF_ONE = {
     "sqrt": np.sqrt,
     "exp": np.exp,
@@ -84,9 +84,9 @@ _LONGEST_WRITTEN_OUT = 300  # numbers, names and operations; it also bounds the 
 _KEYWORDS = ("if", "else", "and", "or", "not")  # any other word of Python's may be a name
 
 
-def evaluate(tree: Tree, values: Values) -> Any:
+def evaluate(tree: Tree, values: Values, operations: Mapping[str, Any] = OPERATIONS) -> Any:
     if isinstance(tree, list):
-        return OPERATIONS[tree[0]](*[evaluate(operand, values) for operand in tree[1:]])
+        return operations[tree[0]](*[evaluate(each, values, operations) for each in tree[1:]])
     return values[tree] if isinstance(tree, str) else tree
 
 
@@ -283,6 +283,13 @@ class Parser:
             node.col_offset, Phrase("only numbers, names, + - * / ** and functions are allowed.")
         )
 
+    def condition(self, node: ast.expr, depth: int) -> Tree | None:
+        """In a study it is one comparison. None stands for anything else."""
+        match node:
+            case ast.Compare(left=left, ops=[test], comparators=[right]) if type(test) in TESTS:
+                return self._apply(TESTS[type(test)], [left, right], depth - 1)
+        return None
+
     def _apply(self, operation: str, nodes: list[ast.expr], depth: int) -> Tree:
         return [operation, *(self.arithmetic(node, depth + 1) for node in nodes)]
 
@@ -293,10 +300,7 @@ class Parser:
             case ("min" | "max" as name, [_, _, *_]) | ("atan2" as name, [_, _]):
                 self._refuse_decimal_comma(arguments)
                 return self._apply(name, arguments, depth)
-            case "where", [ast.Compare(left=left, ops=[test], comparators=[right]), yes, no] if (
-                type(test) in _TESTS
-            ):
-                condition = self._apply(_TESTS[type(test)], [left, right], depth)
+            case "where", [test, yes, no] if condition := self.condition(test, depth + 1):
                 return ["where", condition, *self._apply("", [yes, no], depth)[1:]]
         if typed not in (known := [*_OF_ONE, *_OTHER_SPELLINGS, *_USAGE]):
             cause = Phrase("there is no function {name}.", name=repr(typed))

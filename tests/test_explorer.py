@@ -147,6 +147,13 @@ def test_the_page_knows_every_operation_of_a_formula(visit, tmp_path):
         assert change == pytest.approx(after / before - 1, abs=1e-12)
 
 
+def test_the_script_works_out_named_steps(visit, tmp_path):
+    steps = {"a": "sqrt(gamma)", "b": "a * a * size", "c": "b * a / a"}
+    changes = {"families.bar.steps": steps, "design_load": "c"}
+    page = visit(explored(calibrate.load_study(one_point_study(tmp_path, ROWS), changes)))
+    assert move(page, {"gamma": 2.4})["resistance_change"] == pytest.approx(0.2, abs=1e-12)
+
+
 def test_starting_from_today_changes_nothing(visit, mixed):
     page = visit(mixed[1])
     page.select_option("[name=start]", "current")

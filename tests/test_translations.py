@@ -80,6 +80,7 @@ def test_no_english_is_left_in_a_report_or_a_comparison(cli, tmp_path):
     families = "{rc_slab_bending={weight=1}, steel_uplift={weight=1}, bolted_connection={weight=1}}"
     small = [f"--set=families={families}", "--no-figures", "--lang=pt"]
     small += ["--set=materials={}", "--set=load_ratios={live=[0, 1], wind=[1], combine='uniform'}"]
+    small.append("--set=scenarios={inmet_wind={overlay=['inmet2024']}}")
     assert cli("evaluate", "nbr8681-2025", *small, "--out=a").status == 0
     other = ["--set=families.rc_slab_bending.legal_only=true", "--set=statistics.W_50.cov=0.4"]
     assert cli("evaluate", "nbr8681-2025", *small, *other, "--out=b").status == 0

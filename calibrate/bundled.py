@@ -8,6 +8,7 @@ _ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.
 DATA = _ROOT / "data"
 STUDIES = _ROOT / "studies"
 EXAMPLES = _ROOT / "examples"
+IN_FORCE = ("nbr8681-2025", "nbr6118-2023", "nbr8800-2024")  # the studies of today's codes
 
 
 def study_names() -> list[str]:

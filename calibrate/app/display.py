@@ -61,6 +61,8 @@ def markup(blocks: Iterable[Block]) -> str:
             drawings[block.name] = _drawing(pickle.dumps(block), language())
         elif isinstance(block, Caution):
             block = Caution(_in_the_pages_words(block.text))
+        elif isinstance(block, Phrase):
+            block = this_visit().space.in_own_words(block)
         parts.append(element(block, language(), drawings))
     return f'<div class="report">{"".join(parts)}</div>'
 
@@ -116,7 +118,8 @@ def plain_errors(place: Any = None) -> Iterator[None]:
         yield
     except InputError as error:
         with place or st.container():
-            show_faults(error.faults)
+            remedy = Phrase("You can leave a scenario out, under “Target and free factors”.")
+            show_faults([*error.faults, *[remedy] * (": scenarios." in str(error))])
     except AnalysisError as error:
         cause = error.args[0] if len(error.args) == 1 else str(error)
         with place or st.container():

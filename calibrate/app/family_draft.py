@@ -6,21 +6,20 @@ All is written into the workspace's draft, so the study's own checks judge it.
 import copy
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from functools import lru_cache
 from typing import Any
 
 from calibrate.app import statistics_table
+from calibrate.app.formula_lines import in_order, names_in, read_line
 from calibrate.app.typed import Unread, missing, read_formula, read_number, unread_in
 from calibrate.app.workspace import Workspace
 from calibrate.errors import InputError
-from calibrate.inputs import limits
-from calibrate.inputs.formulas import NAME, Formula
+from calibrate.inputs.formulas import NAME
+from calibrate.inputs.scenarios import parts_of
 from calibrate.inputs.settings import variants_of
 from calibrate.inputs.tables import fold
 from calibrate.members.base import SIZE
 from calibrate.members.registry import KINDS
-from calibrate.phrases import Name, Phrase, joined
+from calibrate.phrases import Name, Phrase
 
 AGAINST_LOADS, ANY_LIMIT_STATE = ("resistance", "design_resistance"), ("design", "limit_state")
 TITLES = {
@@ -33,19 +32,16 @@ TITLES = {
 }
 FIXED, RANDOM, FACTOR = "fixed", "random", "factor"
 Place = tuple[str, ...]  # in a family: ("resistance",), ("steps", "K_a") or ("members",)
-_NAMED = re.compile(rf"\s*({NAME})\s*=(?!=)(.*)", re.DOTALL)
 _FIRST_SHARE = 0.1  # of a new family, beside the weights of all the others
 
 
 def add_family(
     space: Workspace, name: str, kind: tuple[str, str], material: str, like: str
 ) -> None:
-    """A new `material` takes the load ratios and the listed load factors of the material `like`."""
+    """A new `material` has the load ratios, listed factors and scenarios of the material `like`."""
     families, name = space.draft["families"], name.strip()
-    if not re.fullmatch(NAME, name):
-        raise InputError(
-            Phrase("Give the family a name of letters, digits and _, such as joist_2.")
-        )
+    if not (re.fullmatch(NAME, name) and re.fullmatch(NAME, material or name)):
+        raise InputError(Phrase("Give a name of letters, digits and _, such as joist_2."))
     if fold(name) in map(fold, (*families, *KINDS)):
         raise InputError(Phrase("There is a family named {name} already.", name=repr(name)))
     if material and like and material not in materials_of(space):
@@ -54,12 +50,19 @@ def add_family(
         for table in (space.draft.get("materials", {}), *_sets(space)):
             if like in table:
                 table[material] = copy.deepcopy(table[like])
+        for scenario in space.scenarios.values():
+            for key in _keys_of(scenario, like):
+                scenario[".".join(["materials", material, *parts_of(key)[2:]])] = scenario[key]
     total = sum(family.settings.weight for family in space.study.families)
     families[name] = {
         "weight": float(f"{_FIRST_SHARE * total:.2g}"),
         **({"material": material or like} if material or like else {}),
         **{key: missing(TITLES[key]) for key in kind},
     }
+
+
+def _keys_of(scenario: Mapping[str, Any], material: str) -> list[str]:
+    return [key for key in scenario if parts_of(key)[:2] == ["materials", material]]
 
 
 def materials_of(space: Workspace) -> list[str]:
@@ -85,6 +88,10 @@ def tidy(space: Workspace) -> None:
     if any(list(unread_in(list(each.formulas().values()))) for each in families):
         return  # a formula that cannot be read may use any name
     used = {name for each in families for name in each.names_read()} | {*materials_of(space)}
+    for material in space.draft.get("materials", {}).keys() - _opened_names(space).keys() - used:
+        for scenario in space.scenarios.values():
+            for key in _keys_of(scenario, material):
+                del scenario[key]
     for table, opened in [
         *((space.draft.get(k, {}), space.opened.get(k, {})) for k in ("factors", "materials")),
         *((each, _opened_names(space)) for each in _sets(space)),
@@ -155,11 +162,11 @@ class FamilyDraft:
         at = len(entries) if instead_of not in names else names.index(instead_of or "")
         others, typed = dict(entries[:at] + entries[at + 1 :]), dict[str, Any]()
         for line in filter(str.strip, text.splitlines()):
-            name, formula = _read_line(line, key, others | typed, language)
+            name, formula = read_line(line, key, others | typed, language)
             typed[name] = formula
         kept = list(others.items())
         lines = dict([*kept[:at], *typed.items(), *kept[at:]])
-        self.table[key] = _in_order(lines) if key == "steps" else lines
+        self.table[key] = in_order(lines) if key == "steps" else lines
         if not self.table[key]:
             del self.table[key]
             self.table.update({} if key == "steps" else {key: missing(TITLES[key])})
@@ -284,43 +291,3 @@ def statistic_title(name: str, key: str) -> Phrase:
 
 def _is_one(key: str) -> bool:
     return key not in ("steps", "limit_state", "members")
-
-
-@lru_cache(maxsize=1024)
-def names_in(formula: str | Unread) -> tuple[str, ...]:
-    with suppress(InputError):
-        return Formula(formula).names if isinstance(formula, str) else ()
-    return ()
-
-
-def _in_order(steps: dict[str, Any]) -> dict[str, Any]:
-    """Each below those that it uses, and otherwise as typed. The study reports any circle."""
-    if len(steps) > limits.STEPS:
-        return steps
-    ordered: dict[str, Any] = {}
-    seen: set[str] = set()
-
-    def place(name: str) -> None:
-        if name in steps and name not in seen:
-            seen.add(name)
-            for used in names_in(steps[name]):
-                place(used)
-            ordered[name] = steps[name]
-
-    for name in steps:
-        place(name)
-    return ordered
-
-
-def _read_line(line: str, key: str, taken: Mapping[str, Any], language: str) -> tuple[str, Any]:
-    spare = next(str(number) for number in range(len(taken) + 1) if str(number) not in taken)
-    if key == "limit_state" and not _NAMED.match(line):
-        line = f"g{len(taken) + 1 if taken else ''} = {line}"
-    if not (parts := _NAMED.match(line)):
-        fault = Phrase("expected a name, = and a formula, such as A = b * h.")
-    elif parts[1] in taken:
-        fault = Phrase("{name} is given twice.", name=parts[1])
-    else:
-        formula = read_formula(parts[2], language, parts[1])
-        return parts[1], Unread(line, formula.fault) if isinstance(formula, Unread) else formula
-    return spare, Unread(line, joined(": ", [line.strip(), fault]))

@@ -3,7 +3,8 @@
 import re
 from typing import Any
 
-from calibrate.app.family_draft import FamilyDraft, Place, names_in
+from calibrate.app.family_draft import FamilyDraft, Place
+from calibrate.app.formula_lines import names_in
 from calibrate.app.typed import unread_in
 from calibrate.phrases import Phrase
 

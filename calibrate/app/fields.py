@@ -12,10 +12,11 @@ from typing import Any, TypeVar
 import pandas as pd
 import streamlit as st
 
-from calibrate.app.display import label, language, this_visit
+from calibrate.app.display import label, language, show, this_visit
 from calibrate.app.typed import Kind, missing, read_list, read_number, written
 from calibrate.app.workspace import Path
-from calibrate.phrases import Text, say
+from calibrate.phrases import Phrase, Text, say
+from calibrate.reports.document import Section
 
 Setter = Callable[[Any], object]
 R = TypeVar("R")
@@ -170,3 +171,28 @@ def several(
         st.pills(
             label(title), options, selection_mode="multi", format_func=shown.__getitem__, key=key
         )
+
+
+def naming(title: Text, action: Text) -> str | None:
+    """A box and a button. It gives what was typed, in the run in which the button is pressed."""
+    choices = this_visit().choices
+    choices.setdefault(title, "")
+    with st.container(horizontal=True, width="content"):
+        hint = say(title, language())
+        text(
+            title, *held(choices, title), placeholder=hint, label_visibility="collapsed", width=190
+        )
+        return choices.pop(title) if st.button(label(action)) else None
+
+
+def sections(name: str, each: Sequence[Section]) -> None:
+    """One at a time, as its figures take a second to draw."""
+    choices, by_title = this_visit().choices, {s.title: s for s in each if s.on_page}
+    if not by_title:
+        return
+    if choices.get(name) not in by_title:
+        choices[name] = next(iter(by_title))
+    own, title, put = held(choices, name)
+    looks: dict[str, Any] = {"radio": True, "horizontal": True, "label_visibility": "collapsed"}
+    choice(Phrase("Contents"), (own, *by_title), title, put, {t: t for t in by_title}, **looks)
+    show(by_title[title].blocks)

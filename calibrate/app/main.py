@@ -9,6 +9,7 @@ from typing import Any
 
 import streamlit as st
 
+from calibrate import bundled
 from calibrate.app import browser, fields, side_bar
 from calibrate.app.display import label, plain_errors, show, show_faults
 from calibrate.app.uploads import asked_source, offered_source
@@ -20,7 +21,7 @@ from calibrate.language import language_of
 from calibrate.phrases import ENGLISH, Name, Phrase
 from calibrate.reports.document import Caution
 
-_FIRST_STUDY = "nbr8681"
+_FIRST_STUDY = bundled.IN_FORCE[0]
 
 
 def _browsers_language() -> str:

@@ -10,7 +10,6 @@ from typing import Any
 
 from calibrate import bundled
 from calibrate.app import statistics_table
-from calibrate.app.placeholders import TYPED
 from calibrate.app.statistics_table import COLUMNS, Row
 from calibrate.app.typed import check_read
 from calibrate.app.uploads import offered_source
@@ -20,6 +19,7 @@ from calibrate.inputs.source import Source
 from calibrate.inputs.statistic import VALUES, Statistic
 from calibrate.inputs.tables import read_records
 from calibrate.phrases import Phrase, say
+from calibrate.reports.documents.placeholders import TYPED
 
 GAMMA, PHI = "gamma_m", "phi"
 NBR, ASCE = "resistance-factor", "resistance-factor-asce7"

@@ -11,11 +11,13 @@ from calibrate.app.display import label, plain_errors
 from calibrate.app.uploads import offered, offered_source
 from calibrate.app.views import (
     calibration,
+    calibrations,
     downloads,
     factors,
     families,
     fit,
     live_load,
+    recommendation,
     sets,
     statistics,
     weights,
@@ -26,10 +28,12 @@ from calibrate.reports.documents.run import DISCLAIMER
 
 # A view is given the row of the title too, for its chief control.
 VIEWS: dict[str, tuple[Phrase, Callable[[Visit, Any], None]]] = {
-    "factors": (Phrase("Factors"), factors.view),
-    "calibration": (Phrase("Calibration"), calibration.view),
-    "sets": (Phrase("Compare sets"), sets.view),
+    "recommendation": (Phrase("Recommendation"), recommendation.view),
     "statistics": (Phrase("Statistics"), statistics.view),
+    "calibrations": (Phrase("Compare calibrations"), calibrations.view),
+    "factors": (Phrase("Try a proposal"), factors.view),
+    "sets": (Phrase("Compare sets"), sets.view),
+    "calibration": (Phrase("Target and free factors"), calibration.view),
     "families": (Phrase("Families and members"), families.view),
     "weights": (Phrase("Weights and load ratios"), weights.view),
     "live load": (Phrase("Live load"), live_load.view),

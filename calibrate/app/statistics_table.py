@@ -5,13 +5,13 @@ import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from calibrate.app.placeholders import TYPED, is_placeholder
 from calibrate.app.typed import Kind, read_number, written
 from calibrate.inputs.sheets.cells import letters
 from calibrate.inputs.statistic import NEWER, SCATTERS, VALUES
 from calibrate.inputs.statistics import Statistics
 from calibrate.phrases import ENGLISH, Name, Phrase, Text, say
 from calibrate.probability.distribution_names import distribution_named
+from calibrate.reports.documents.placeholders import TYPED, is_placeholder
 from calibrate.reports.documents.statistics import bundled_text
 
 FILE = Phrase("statistics table")  # how a study and its messages name the edited table

@@ -12,6 +12,7 @@ from pathlib import Path
 from calibrate import bundled
 from calibrate.errors import Faults, InputError
 from calibrate.inputs import limits
+from calibrate.inputs.bundled_studies import bundled_document
 from calibrate.inputs.source import Source, bundled_sets, parse_toml, read_source
 from calibrate.phrases import Phrase
 
@@ -30,14 +31,14 @@ MOST_MEGABYTES = 200
 
 
 def offered() -> list[str]:
-    return [*bundled.study_names(), *_STARTERS]
+    """The codes in force come first."""
+    return list(dict.fromkeys([*bundled.IN_FORCE, *_STARTERS, *bundled.study_names()]))
 
 
 def offered_source(name: str) -> Source:
     """Its files go by their bare names, so that no message shows where we are installed."""
     if name not in _STARTERS:
-        content = (bundled.STUDIES / f"{name}.toml").read_bytes()
-        return Source(name, name, parse_toml(name, content))
+        return Source(name, name, bundled_document(name))
     source = read_source(bundled.EXAMPLES / _STARTERS[name])
     files = {entry: source.file(entry) for entry in source.named_files()}
     return Source(name, name, source.document, None, files)

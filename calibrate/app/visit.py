@@ -5,9 +5,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from calibrate.app.kept import Shelf
 from calibrate.app.laboratory import Laboratory
 from calibrate.app.uploads import is_study, unzipped, uploaded_source
 from calibrate.app.workspace import Workspace
+from calibrate.calibration.result import Result
+from calibrate.calibration.run import Progress
+from calibrate.errors import AnalysisError, InputError
 from calibrate.inputs.source import Source
 from calibrate.phrases import Phrase, Text
 from calibrate.reports.document import Block, Caution
@@ -29,7 +33,8 @@ class Question:
 class Visit:
     space: Workspace
     language: str
-    view: str = "factors"
+    view: str = "recommendation"
+    shelf: Shelf = field(default_factory=Shelf)
     laboratory: Laboratory = field(default_factory=Laboratory)
     question: Question | None = None
     news: list[Block] = field(default_factory=list)  # shown until the view changes
@@ -45,15 +50,33 @@ class Visit:
         thing: T = self._made[name][1]
         return thing
 
+    def calibrated(self, progress: Progress) -> Result:
+        """A failure is remembered too, so that the page does not try again at each click."""
+
+        def calibrate() -> InputError | AnalysisError | None:
+            try:
+                self.shelf.add(self.space.calibrate(progress))
+                self.choices.pop("beside", None)  # so that it is set beside the one before it
+            except (InputError, AnalysisError) as error:
+                return error
+            return None
+
+        self.space.check()
+        if not self.space.result and (error := self.made("failure", self.space.study, calibrate)):
+            raise error
+        assert self.space.result
+        return self.space.result
+
     def go_to(self, view: str) -> None:
         self.view, self.news, self.question = view, [], None
 
-    def open(self, source: Source, news: tuple[Block, ...] = ()) -> None:
+    def open(self, source: Source, news: tuple[Block, ...] = (), view: str = "") -> None:
         """If the study is refused, the one before it stays, with its edits."""
         space = Workspace(source)
 
         def go_on() -> None:
             self.space, self.news, self.choices, self._made = space, list(news), {}, {}
+            self.view = view or self.view
             self.edition += 1
 
         loss = Phrase(

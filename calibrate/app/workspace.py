@@ -19,12 +19,13 @@ from calibrate.calibration.reliability import reliability_of
 from calibrate.calibration.result import Result, beta_statistics
 from calibrate.calibration.run import Progress, evaluate, run
 from calibrate.errors import AnalysisError, InputError
-from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
+from calibrate.inputs.goal import BASELINE, CURRENT
 from calibrate.inputs.source import Source
 from calibrate.phrases import PORTUGUESE, Name, Phrase, Text, joined, say
 from calibrate.study.cache import Cache, fingerprint
 from calibrate.study.factor_sets import FactorSet
 from calibrate.study.family import Family
+from calibrate.study.original import original_of
 from calibrate.study.study import Study, build_study
 
 Path = tuple[str | int, ...]  # the keys that lead to a setting
@@ -43,6 +44,10 @@ class Proposal:
     @property
     def sets(self) -> dict[str, Any]:
         return dict(tomllib.loads(self.table).get("factor_sets", {}))
+
+    @property
+    def factors(self) -> dict[str, Any]:
+        return next(iter(self.sets.values()), {})
 
     def address_among(self, sets: Collection[str]) -> str:
         """The set that it started from may be gone. The factors then stay, if they were moved."""
@@ -65,6 +70,7 @@ class Workspace:
         self.opened_table = list(self.table)
         self.faults: tuple[str, ...] = ()
         self.labels: dict[str, Text] = {}  # the page's name for each dotted key that it edits
+        self.left_out: dict[str, Any] = {}  # the scenarios that were switched off
         self.proposal = Proposal()
         self.result: Result | None = None  # the last calibration, until a setting changes
         self._source = replace(source, folder=None)
@@ -72,6 +78,8 @@ class Workspace:
         self._table_of_files = self._table_saved = list(self.table)
         self._built, self._saved = self._state(), self.state()
         self._evaluated: Result | None = None
+        self._found: dict[str, FactorSet] = {}
+        self._before: tuple[str, Study] | None = None
         self._whole: tuple[str, Study] | None = None
 
     def get(self, path: Path) -> Any:
@@ -86,6 +94,17 @@ class Workspace:
             self.get(path[:-1])[path[-1]] = value
         else:
             self.get(path[:-1]).pop(path[-1], None)
+
+    @property
+    def scenarios(self) -> dict[str, dict[str, Any]]:
+        """Both those in use and those left out."""
+        every = self.draft.get("scenarios", {}) | self.left_out
+        return {name: every[name] for name in self.opened.get("scenarios", ())}
+
+    def use_scenarios(self, names: Collection[str]) -> None:
+        every = self.scenarios
+        self.left_out = {name: each for name, each in every.items() if name not in names}
+        self.set(("scenarios",), {name: every[name] for name in every if name in names} or None)
 
     def was_opened_with(self, row: statistics_table.Row) -> bool:
         return statistics_table.key_of(row) in map(statistics_table.key_of, self.opened_table)
@@ -122,10 +141,11 @@ class Workspace:
         if self.faults:
             raise InputError(Phrase("Mend the entries that are at fault first."))
 
-    def _drafted(self) -> Source:
+    def _drafted(self, table: list[statistics_table.Row] | None = None) -> Source:
+        table = self.table if table is None else table
         document, files = copy.deepcopy(self.draft), dict(self._source.files)
-        if self.table != self._table_of_files:
-            files[statistics_table.FILE] = statistics_table.as_csv(self.table)
+        if table != self._table_of_files:
+            files[statistics_table.FILE] = statistics_table.as_csv(table)
             document["statistics"] = [statistics_table.FILE]
             if baseline := self.study.statistics.baseline_names:
                 document["baseline"] = baseline
@@ -178,20 +198,47 @@ class Workspace:
         if not (name := name.strip()):
             raise InputError(Phrase("Give the set a name."))
         sets, result = self.draft.get("factor_sets", {}), self.result
-        taken = [*sets, CALIBRATED, ROUNDED]
+        taken = [*sets, *self.study.settings.made_sets]
         if name in taken or name in (say(Name(each), PORTUGUESE) for each in taken):
             raise InputError(Phrase("There is a set named {name} already.", name=repr(name)))
         if not self.proposal.sets:
             raise InputError(Phrase("There are no sliders to take the factors from."))
-        self.change("factor_sets", sets | {name: next(iter(self.proposal.sets.values()))})
+        self.change("factor_sets", sets | {name: self.proposal.factors})
         self.result = result
         self.proposal = Proposal(f"#{urlencode({_START: name})}", self.proposal.table)
 
-    def calibrate(self, progress: Progress) -> None:
+    def calibrate(self, progress: Progress) -> Result:
         self.check()
         self.result = run(self.study, progress=progress)
         if not self.proposal.changed:
             self.proposal = Proposal()  # so that the sliders open on the answer
+        self._found = (
+            {name: self.result.sets[name].factors} if (name := self.result.recommended) else {}
+        )
+        return self.result
+
+    def reference_set(self) -> dict[str, FactorSet]:
+        """The factors under which an edit is shown: today's, or else the last recommended."""
+        listed = self.study.factor_sets
+        return {CURRENT: listed[CURRENT]} if CURRENT in listed else self._found
+
+    def before_edits(self) -> Study | None:
+        """The study under its baseline, and with the user's own rows as they were opened."""
+        opened = {statistics_table.key_of(row): row for row in self.opened_table}
+        table = list(({statistics_table.key_of(row): row for row in self.table} | opened).values())
+        state = fingerprint(_plainly(self.draft), table, self._laid)
+        if not self._before or self._before[0] != state:
+            same = table == self.table
+            study = self.study if same else build_study(self._drafted(table), self.study.cache)
+            self._before = state, original_of(study) or study
+        return None if self._before[1] is self.study else self._before[1]
+
+    def hold_target(self, before: float) -> None:
+        """The baseline knows nothing of the user's own rows, so an edit of those needs a number."""
+        baseline = {row.key for row in self.study.statistics.baseline.values()}
+        own = [row for row in self.opened_table if statistics_table.key_of(row) not in baseline]
+        is_enough = all(row in self.table for row in own)
+        self.change("target_beta", BASELINE if is_enough else round(before, 4))
 
     @property
     def sets(self) -> dict[str, FactorSet]:
@@ -223,7 +270,11 @@ class Workspace:
         if not self._whole or self._whole[0] != self.state():
             source = self._drafted()
             source.document["factor_sets"] = self.draft.get("factor_sets", {}) | self.proposal.sets
-            self._whole = self.state(), build_study(source, self.study.cache)
+            try:
+                self._whole = self.state(), build_study(source, self.study.cache)
+            except InputError as error:  # as when a family has brought a new factor
+                unfit = Phrase("The sliders' factors do not fit the study. See “Try a proposal”.")
+                raise InputError(unfit, *error.faults) from None
         return self._whole[1]
 
     def compared(self, names: Sequence[str]) -> Result:
@@ -254,6 +305,12 @@ def _reworded(message: Any, names: Mapping[str, Text], file: str) -> Any:
     if not isinstance(message, Phrase):
         return message
     values = {key: _reworded(each, names, file) for key, each in message.values.items()}
+    if 'set target_beta = "baseline"' in message.template:  # the page has a button for that
+        return Phrase(
+            "The target is today's mean β, so it moved from {before:.2f} to {after:.2f}: a worse "
+            "statistic lowers it.",
+            **values,
+        )
     if message.template.startswith("{part0}: ") and values["part0"] == file:
         return joined(": ", list(values.values())[1:])
     # A file's numbers are quoted with a point, and the page's have the reader's own mark.

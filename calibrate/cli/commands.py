@@ -8,7 +8,7 @@ import typer
 from typer.core import TyperGroup
 
 from calibrate import __version__
-from calibrate.bundled import study_names
+from calibrate.bundled import IN_FORCE, study_names
 from calibrate.cli import analyses, fit, loads, note, page, runs, studies, sweep, usage, wind
 from calibrate.cli.help import Command, Help, paragraphs
 from calibrate.phrases import ENGLISH, Phrase
@@ -37,7 +37,6 @@ _EXAMPLES = {
     "calibrate app": Phrase("Do all this on a page"),
     "calibrate run -h": Phrase("Show a command's options"),
 }
-_IN_FORCE = ("nbr8681-2025", "nbr6118-2023", "nbr8800-2024")
 
 
 def _name(command: Callable[..., None]) -> str:
@@ -70,8 +69,8 @@ class _Grouped(TyperGroup):
             page.table(
                 title, [(name.ljust(width), usage.in_help(text)) for name, text in helps.items()]
             )
-        earlier = ", ".join(name for name in study_names() if name not in _IN_FORCE)
-        in_force = Phrase("The codes in force: {names}", names=", ".join(_IN_FORCE))
+        earlier = ", ".join(name for name in study_names() if name not in IN_FORCE)
+        in_force = Phrase("The codes in force: {names}", names=", ".join(IN_FORCE))
         others = textwrap.wrap(earlier, 74, break_on_hyphens=False)
         page.lines(
             Phrase("Bundled studies"),

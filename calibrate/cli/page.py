@@ -17,7 +17,7 @@ def app(
     study: Annotated[
         str,
         typer.Argument(
-            metavar="[STUDY]", help="A bundled name, or a path.", show_default="nbr8681"
+            metavar="[STUDY]", help="A bundled name, or a path.", show_default="nbr8681-2025"
         ),
     ] = "",
     port: Annotated[int, typer.Option(min=1, max=65535, help="On 127.0.0.1.")] = 8501,

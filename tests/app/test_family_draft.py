@@ -18,6 +18,7 @@ from calibrate.app.typed import Unread, read_sizes
 from calibrate.app.uploads import offered_source
 from calibrate.app.workspace import Workspace
 from calibrate.reports.study_files import study_files
+from calibrate.study.scenarios import scenarios_of
 
 PT = "pt-BR"
 
@@ -110,18 +111,21 @@ def test_each_fault_is_shown_at_its_own_field(tie, edit, place, told):
 
 
 def test_a_new_material_starts_with_the_load_factors_and_ratios_of_another():
-    space = Workspace(offered_source("nbr8681-2025"))
+    space = Workspace(offered_source("nbr8800-2024"))
     with pytest.raises(InputError, match="already"):
-        add_family(space, "RC_column", AGAINST_LOADS, "", "steel")
+        add_family(space, "Steel_shear", AGAINST_LOADS, "", "steel")
     add_family(space, "post", AGAINST_LOADS, "pine", "steel")
     family = FamilyDraft(space, "post")
-    family.type_formula("resistance", "b", PT)
-    family.type_formula("design_resistance", "0,7 * b / gamma_c", PT)
-    lognormal(family, "b", 1.3, 0.2)  # the concrete has a b of its own
-    family.table["members"] = [{"b": 100.0}]
+    family.type_formula("resistance", "Z", PT)
+    family.type_formula("design_resistance", "0,7 * Z / gamma_a1", PT)
+    lognormal(family, "Z", 1.3, 0.2)  # steel has a Z of its own
+    family.table["members"] = [{"Z": 100.0}]
     assert faults(family) == {}
     post = space.study.families[-1]
     assert (post.shape, space.study.factor_sets["current"].of(post)["gamma_D"]) == ((1, 81), 1.35)
+    calm = scenarios_of(space.study.with_changes({"scenarios": {"c": space.scenarios["no_wind"]}}))
+    cases = calm.studies["c"].families[-1].cases
+    assert cases.weights @ cases.values["wind"] == 0
     family.undo()
     assert not space.unsaved
 

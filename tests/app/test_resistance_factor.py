@@ -3,11 +3,11 @@
 import pytest
 
 from calibrate import InputError, run
-from calibrate.app import placeholders
 from calibrate.app.laboratory import VALUES, Laboratory
 from calibrate.app.resistance_factor import ASCE, GAMMA, NBR, PHI
 from calibrate.app.statistics_table import edited
 from calibrate.app.workspace import Workspace
+from calibrate.reports.documents import placeholders
 
 RATIOS = [1.08, 1.31, 0.97, 1.22, 1.15, 1.04, 1.27, 1.12, 1.19, 1.01, 1.36, 1.10]
 

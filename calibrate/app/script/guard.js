@@ -15,17 +15,20 @@ function whenSettled(action, idle = 0) {
 function guard() {
   // A box's text reaches the server when the box is left, which may be by a click on a download.
   let typing = false;
-  let unsent = false;
-  const leave = () => {
-    if (!typing) return;
-    typing = false;
-    unsent = true;
+  let unsent = 0;
+  const send = () => {
+    unsent += 1;
     whenSettled(() => {
-      unsent = false;
+      unsent -= 1;
     });
   };
+  const leave = () => {
+    if (typing) send();
+    typing = false;
+  };
+  addEventListener("slidermoved", send);
   addEventListener("input", ({ target }) => {
-    typing = target.matches("[data-testid=stTextInput] input, textarea");
+    typing = target.matches("[data-testid=stTextInput] input, textarea, .gdg-input");
   });
   addEventListener("focusout", leave);
   addEventListener("keydown", (event) => {

@@ -35,6 +35,7 @@ export default function ({ data, parentElement, setStateValue }) {
     page.addEventListener("proposal", ({ detail }) => {
       address = detail.address;
       if (!find("reset").disabled) window.calibrateUnsaved = true;
+      dispatchEvent(new Event("slidermoved")); // a download must wait for it
       clearTimeout(timer);
       timer = setTimeout(tell, PAUSE);
     });

@@ -1,18 +1,16 @@
-"""What the calibration aims at and which factors it may move, and then its answer."""
+"""What the calibration aims at and which factors it may move."""
 
 from typing import Any
 
 import streamlit as st
 
 from calibrate.app import fields
-from calibrate.app.display import heading, label, plain_errors, progress, show
+from calibrate.app.display import heading, label, show
 from calibrate.app.typed import Unread
 from calibrate.app.visit import Visit
 from calibrate.app.workspace import Workspace
-from calibrate.inputs.goal import CURRENT
-from calibrate.phrases import Name, Phrase, joined
-from calibrate.reports.documents.run import RunReport
-from calibrate.reports.documents.search import holds_table
+from calibrate.inputs.goal import BASELINE, CURRENT, ROUNDED
+from calibrate.phrases import Name, Phrase, Text, joined
 from calibrate.reports.explorer.wording import meaning
 
 _METHODS = ("form", "sorm", "exact", "process")
@@ -21,6 +19,7 @@ _OBJECTIVES = {
     "asymmetric": Phrase("The same, but a shortfall in β costs more"),
     "least_risk": Phrase("The least risk, within a budget of resistance"),
 }
+_USUAL_STEPS = 3  # of the ladder of fewest changes
 _FIRST_BETA = 3.0  # in a box that had no number, for the user to replace
 _FIRST_RANGE = 0.8, 1.3  # times a factor that was held
 
@@ -28,27 +27,20 @@ _FIRST_RANGE = 0.8, 1.3  # times a factor that was held
 def view(visit: Visit, top: Any) -> None:
     space = visit.space
     with top:
-        asked = st.button(label(Phrase("Calibrate")), type="primary")
-    left, right = st.columns([5, 7], gap="medium")
+        if st.button(label(Phrase("Calibrate")), type="primary") and not space.faults:
+            visit.go_to("recommendation")
+            st.rerun()
+    left, right = st.columns(2, gap="large")
     with left:
         _objective(space)
         _constraints(space)
         _method(space)
+        _recommendation(space)
+    with right:
         heading(Phrase("Factors: tick those that are free, and give their range"))
         for name in space.draft.get("factors", {}):
             _factor(space, name)
-    with right, plain_errors():
-        if asked:
-            with progress() as advance:
-                space.calibrate(advance)
-        if not (result := space.result):
-            show([Phrase("Press Calibrate to find the factors for these settings.")])
-            return
-        report = visit.made("answer", result, lambda: RunReport(result))
-        factors, betas, *risks = report.tables()
-        answer = list(report.answer())
-        lead, notes = (answer[: (at := len(answer) - len(result.notes))], answer[at:])
-        show([*lead, *risks, *notes, factors, betas, *holds_table(result)])
+        _scenarios(space)
 
 
 def _has_today(space: Workspace) -> bool:
@@ -77,7 +69,8 @@ def _objective(space: Workspace) -> None:
 
 def _constraints(space: Workspace) -> None:
     today = {CURRENT: Phrase("as today")} if _has_today(space) else {}
-    _beta(space, "target_beta", Phrase("Target β"), today)
+    held = {BASELINE: Phrase("as today, before any edit")} if today else {}
+    _beta(space, "target_beta", Phrase("Target β"), today | held)
     _beta(space, "min_beta", Phrase("Least β allowed"), today | {"none": Phrase("none")})
     if not today:
         return
@@ -94,6 +87,34 @@ def _method(space: Workspace) -> None:
     with second:
         title = Phrase("Rounding step")
         fields.number(title, *fields.setting(("grid",), title, space.study.settings.grid))
+
+
+def _recommendation(space: Workspace) -> None:
+    """The ladder is searched as far as the recommendation needs, or as far as the study asked."""
+    if not _has_today(space):
+        return
+    opened = space.opened.get("fewest_changes", 0)
+    steps = {f"changes_{n}": n for n in range(1, max(opened, _USUAL_STEPS) + 1)}
+    options: dict[str, Text] = {ROUNDED: Phrase("the best set, however many factors change")}
+    options |= {
+        name: Phrase("the best set that changes at most {count}", count=count)
+        for name, count in steps.items()
+    }
+    title = Phrase("Recommend")
+    name, value, put = fields.setting(("recommended",), title, ROUNDED)
+
+    def recommend(new: str) -> None:
+        put(new)
+        space.set(("fewest_changes",), max(opened, steps.get(new, 0)) or None)
+
+    fields.choice(title, name, value, recommend, {value: Name(value)} | options)
+
+
+def _scenarios(space: Workspace) -> None:
+    if names := {name: Name(name) for name in space.scenarios}:
+        title = Phrase("Scenarios in which the factors are checked")
+        used = [name for name in names if name not in space.left_out]
+        fields.several(title, "scenarios", used, space.use_scenarios, names)
 
 
 def _beta(space: Workspace, key: str, title: Phrase, words: dict[str, Phrase]) -> None:

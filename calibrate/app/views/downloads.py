@@ -1,21 +1,24 @@
 """The study and its report, as they stand on the page."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import streamlit as st
 
-from calibrate.app.display import heading, label, plain_errors, progress, show
+from calibrate.app.display import heading, label, plain_errors, progress, show, words
 from calibrate.app.uploads import zipped
 from calibrate.app.visit import Visit
+from calibrate.calibration.result import Result
 from calibrate.calibration.run import run
+from calibrate.errors import AnalysisError, InputError
 from calibrate.phrases import Phrase, Text
-from calibrate.reports.document import Block, Caution
-from calibrate.reports.documents.run import RunReport
+from calibrate.reports.document import Caution
+from calibrate.reports.documents import recommendation
 from calibrate.reports.folder import report_files
 from calibrate.reports.of_result import report_of
 from calibrate.reports.run_folder import data_files
 from calibrate.reports.study_files import study_files
+from calibrate.reports.technical_note import note_bytes
 from calibrate.study.study import Study
 
 
@@ -25,6 +28,23 @@ def offer(
     st.download_button(
         label(title or name), content, file_name=name, on_click=taken, icon=":material/download:"
     )
+
+
+def offer_note(visit: Visit, result: Result, proposal: Mapping[str, Any] | None = None) -> None:
+    """For the recommendation, or for a table of factors. It is written when it is asked for."""
+    title = Phrase("Note on this proposal") if proposal else Phrase("Technical note")
+    name = Phrase("note-proposal.docx") if proposal else Phrase("note-recommendation.docx")
+    language = visit.language
+
+    def write() -> bytes:
+        try:
+            return note_bytes(result, proposal, language)
+        except (InputError, AnalysisError) as error:
+            # Streamlit says only that it failed, so the page's next run gives the cause.
+            visit.news = [*map(Caution, error.args)]
+            raise
+
+    offer(words(name), write, title)
 
 
 def view(visit: Visit, top: Any) -> None:
@@ -60,10 +80,10 @@ def view(visit: Visit, top: Any) -> None:
     made = visit.made("report", state, dict[str, Any])
     if not made:
         button = st.empty()
-        if not button.button(label(Phrase("Calibrate and make the report")), type="primary"):
+        if not button.button(label(Phrase("Make the report and the note")), type="primary"):
             return
         with plain_errors():
-            made["files"], made["answer"] = _report(visit, study)
+            made["files"], made["result"] = _report(visit, study)
             button.empty()
     if made:
         with st.container(horizontal=True):
@@ -72,18 +92,21 @@ def view(visit: Visit, top: Any) -> None:
             whole = files | {f"report/{name}": each for name, each in made["files"].items()}
             title = Phrase("The study and the whole report, in a ZIP file")
             offer("study-and-report.zip", lambda: zipped(whole), title, took(*files))
-        show(made["answer"])
+
+        heading(Phrase("The technical note"))
+        with st.container(horizontal=True):
+            offer_note(visit, made["result"])
+            if space.proposal.changed:
+                offer_note(visit, made["result"], space.proposal.factors)
+        show([recommendation.headline(made["result"].summary)])
 
 
-def _report(visit: Visit, study: Study) -> tuple[dict[str, bytes], list[Block]]:
-    """The files of a run's folder, and what they say first."""
-    space = visit.space
+def _report(visit: Visit, study: Study) -> tuple[dict[str, bytes], Result]:
+    """The files of a run's folder."""
     with progress() as advance:
-        result = space.result
-        if not result or result.study is not study:
+        result = visit.calibrated(advance) if study is visit.space.study else None
+        if not result or result.study is not study:  # it has sets that the calibration lacks
             result = run(study, progress=advance)
-        if study is space.study:
-            space.result = result
         advance(Phrase("Writing the report"), 0.9)
         files = report_files(report_of(result), visit.language, with_figures=True)
-    return files | data_files(result), list(RunReport(result).answer())
+    return files | data_files(result), result

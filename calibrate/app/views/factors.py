@@ -6,10 +6,11 @@ from typing import Any
 import streamlit as st
 
 from calibrate.app import browser, fields
-from calibrate.app.display import label, markup, plain_errors, show, words
+from calibrate.app.display import label, markup, plain_errors, show
+from calibrate.app.views.downloads import offer_note
 from calibrate.app.visit import Visit
 from calibrate.calibration.result import Result
-from calibrate.inputs.goal import CALIBRATED, CURRENT
+from calibrate.inputs.goal import CURRENT
 from calibrate.phrases import Phrase
 from calibrate.reports.documents.basis import basis
 from calibrate.reports.documents.run import caution
@@ -26,20 +27,12 @@ def view(visit: Visit, top: Any) -> None:
         show([NO_SETS])
         return
     with top:
-        title = Phrase("Name of this set")
-        hidden: dict[str, Any] = {"label_visibility": "collapsed", "width": 190}
-        visit.choices.setdefault("set name", "")
-        fields.text(
-            title, *fields.held(visit.choices, "set name"), placeholder=words(title), **hidden
-        )
-        keep = st.button(label(Phrase("Keep this set")))
-    with st.container():
-        if keep:
-            with plain_errors():
-                space.keep(name := visit.choices["set name"])
-                visit.news = [Phrase("The set {name} is kept.", name=name)]
-                visit.choices["set name"] = ""
-                st.rerun()
+        name = fields.naming(Phrase("Name of this set"), Phrase("Keep this set"))
+    with st.container(), plain_errors():
+        if name is not None:
+            space.keep(name)
+            visit.news = [Phrase("The set {name} is kept.", name=name)]
+            st.rerun()
     with st.spinner(label(Phrase("Tabulating β"))):
         result = space.evaluated()
         page, version = visit.made(
@@ -47,10 +40,13 @@ def view(visit: Visit, top: Any) -> None:
         )
     address = space.proposal.address_among(result.sets)
     browser.sliders(page, version, address, partial(setattr, space, "proposal"))
+    if (table := space.proposal.factors) and not space.faults:
+        with top:
+            offer_note(visit, result, table)
 
 
 def _page(result: Result, visit: Visit) -> tuple[str, str]:
-    start = next((name for name in (CALIBRATED, CURRENT) if name in result.sets), None)
+    start = next((name for name in (result.recommended, CURRENT) if name in result.sets), None)
     explorer = visit.made("explorer", result, lambda: explorer_of(result, start))
     accuracy = Phrase(
         "Listed sets are solved directly. Any other proposal is interpolated, to about 0.01 in β. "

@@ -18,13 +18,13 @@ from calibrate.app.family_draft import (
     FamilyDraft,
 )
 from calibrate.app.family_faults import Placed, placed_faults
-from calibrate.app.placeholders import is_placeholder
 from calibrate.app.statistics_table import NUMBERS, Row, key_of
 from calibrate.app.typed import Unread, read_sizes, written
 from calibrate.app.visit import Visit
 from calibrate.inputs.settings import FamilySettings, variants_of
 from calibrate.inputs.statistic import VALUES
 from calibrate.phrases import Name, Phrase, Text, joined
+from calibrate.reports.documents.placeholders import is_placeholder
 from calibrate.reports.documents.run import caution
 from calibrate.reports.documents.statistics import bundled_text
 

@@ -69,7 +69,7 @@ def view(visit: Visit, top: Any) -> None:
             document = visit.made("fit", fit, fit.document)
             with st.container(), plain_errors():
                 _deliver(visit, fit, document)
-            _report(visit, document)
+            fields.sections("section", document.sections)
 
 
 def _factor(visit: Visit, lab: Laboratory, fit: Fit) -> None:
@@ -205,16 +205,3 @@ def _check_use(visit: Visit, rows: list[Statistic]) -> None:
                 name=repr(rows[0].name),
             )
         )
-
-
-def _report(visit: Visit, document: Document) -> None:
-    """A section at a time, as its figures take a second to draw."""
-    sections = {section.title: section for section in document.sections if section.on_page}
-    if visit.choices.get("section") not in sections:
-        visit.choices["section"] = next(iter(sections))
-    name, title, put = fields.held(visit.choices, "section")
-    looks: dict[str, Any] = {"radio": True, "horizontal": True, "label_visibility": "collapsed"}
-    fields.choice(
-        Phrase("Contents"), (name, *sections), title, put, {t: t for t in sections}, **looks
-    )
-    show(sections[title].blocks)

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from calibrate.app import fields, placeholders
+from calibrate.app import fields
 from calibrate.app.display import headline, label, show
 from calibrate.app.resistance_factor import ASCE, GAMMA, NBR, PHI, ResistanceFactor, starters_rows
 from calibrate.app.visit import Visit
@@ -14,6 +14,7 @@ from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
 from calibrate.inputs.statistic import Statistic
 from calibrate.phrases import Name, Phrase, joined
 from calibrate.reports.document import Block, Column, Table
+from calibrate.reports.documents import placeholders
 from calibrate.reports.documents.run import caution
 from calibrate.reports.documents.statistics import bundled_text
 from calibrate.study.cache import Cache
@@ -45,7 +46,7 @@ def step(visit: Visit, tested: Statistic, doubts: list[Block]) -> None:
         show([*placeholders.cautions(result.study), *doubts, *warnings])
     show([_by_loading(result, factor)])
     if st.button(label(Phrase("Open this as a study, for its report and its technical note"))):
-        visit.open(source)
+        visit.open(source, view="recommendation")
         st.rerun()
 
 

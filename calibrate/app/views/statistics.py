@@ -6,11 +6,13 @@ from typing import Any
 import streamlit as st
 
 from calibrate.app import fields
-from calibrate.app.display import label, show, words
+from calibrate.app.display import label, plain_errors, show, words
 from calibrate.app.statistics_table import COLUMNS, Row, cells_of, edited
+from calibrate.app.views import edit
 from calibrate.app.visit import Visit
 from calibrate.phrases import Name, Phrase
 from calibrate.probability.distribution_names import NAMES
+from calibrate.reports.documents import placeholders
 from calibrate.reports.documents.run import caution
 from calibrate.reports.documents.statistics import differences, resulting_moments
 
@@ -23,20 +25,22 @@ _MEANINGS = {
     "mean": Phrase("In place of bias: the mean, in the variable's unit."),
     "fractile": Phrase("In place of bias: the chance of a value below the nominal one."),
     "maximum_of": Phrase("The variable is the greatest of this many, as for 50 years from one."),
+    "presence": Phrase("The chance that the load acts at all. Otherwise it is zero."),
     "shape": Phrase("ξ of gev, or the degrees of freedom of student."),
 } | dict.fromkeys(
     ("lower", "upper"),
     Phrase("Where the distribution ends: times the nominal value, or absolute beside a mean."),
 )
 _MOST_ROWS = 7  # so that what an edit does is in sight beneath
-_DESCRIPTION_PIXELS = 230
+_PIXELS = {"description": 290, "std_per_nominal": 150}
 
 
 def view(visit: Visit, top: Any) -> None:
     space, language = visit.space, visit.language
-    show(
-        [Phrase("Double-click a cell to edit it. Give the scatter as cov (0.12 or 12%) or as std.")]
+    hint = Phrase(
+        "Double-click a cell to edit it. Give the scatter as cov (0.12 or 12%) or as std."
     )
+    st.caption(label(hint))
 
     def take(rows: list[tuple[Row | None, dict[str, Any]]]) -> None:
         space.table = [edited(row, cells, language) for row, cells in rows]
@@ -45,7 +49,11 @@ def view(visit: Visit, top: Any) -> None:
     cells = partial(cells_of, language=language)
     fields.grid("statistics", space.table, cells, take, columns, _MOST_ROWS)
     study = space.study
-    show([*map(caution, study.warnings), *differences(study), *resulting_moments(study.statistics)])
+    if not space.faults:
+        show(map(caution, study.warnings))
+        with plain_errors():
+            edit.effect(visit)
+    show([*placeholders.cautions(study), *differences(study), *resulting_moments(study.statistics)])
 
 
 def _column(key: str) -> Any:
@@ -54,5 +62,5 @@ def _column(key: str) -> Any:
         options = [words(Name(f"distribution.{name}")) for name in NAMES]
         return st.column_config.SelectboxColumn(title, options=options)
     hint = label(_MEANINGS[key]) if key in _MEANINGS else None
-    width = _DESCRIPTION_PIXELS if key == "description" else None
+    width = _PIXELS.get(key)
     return st.column_config.TextColumn(title, help=hint, width=width, pinned=key in COLUMNS[:2])

@@ -8,7 +8,7 @@ from operator import methodcaller
 from statistics import median
 
 import calibrate
-from benchmarks import peers, slider
+from benchmarks import local_page, peers
 from benchmarks.pages import fill, table
 from benchmarks.trees import RELEASE, in_turn, release_and_now
 from benchmarks.workloads import with_load_cases
@@ -85,7 +85,8 @@ def others(trees):
             ),
             ("by `process`", now.workload("calibration", "nbr8681-process")[0], 30),
             ("a new range on the loaded study", now.workload("recalibration", ranges)[0], 0.3),
-            ("a slider of the local page", slider.seconds_for_a_move(), 0.05),
+            ("a slider of the local page", local_page.seconds_for_a_move(), 0.05),
+            ("an edit on the page, until its picture", local_page.seconds_for_an_edit(), 2),
             (
                 "live load: 6 occupancies, 50 areas, 3 periods",
                 now.workload("live_load_grid")[0],

@@ -306,7 +306,7 @@ def test_a_slip_in_place_of_a_bundled_row(laid_on, row, warning):
 def test_an_edited_load_whose_ratio_is_always_zero(laid_on):
     no_wind = {"load_ratios": {"live": [0, 1], "wind": [0], "combine": "uniform"}}
     rows = "W_50 gumbel bias=1 cov=0.3", "L_50 gumbel bias=1 cov=0.3"
-    found = laid_on("nbr8800", *rows, **no_wind).statistics.unused_warnings()
+    found = laid_on("nbr8800", *rows, **no_wind).statistics.warnings_of_use()
     assert found == [
         "mine.csv, row 2: W_50 has no effect, as it is multiplied by zero at every point."
     ]
@@ -324,7 +324,7 @@ def test_bundled_millimetres_beside_centimetres(laid_on):
 
 @pytest.mark.parametrize("name", bundled.study_names())
 def test_no_bundled_statistic_raises_a_warning(name):
-    assert not calibrate.load_study(name).statistics.warnings
+    assert not calibrate.load_study(name).warnings
 
 
 def test_the_live_load_model_replaces_every_variant(laid_on):

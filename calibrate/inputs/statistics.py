@@ -47,7 +47,7 @@ class Statistics:
     used: set[Key] = field(default_factory=set)
     # By whether some formula that uses the row does more than multiply it by zero.
     acts: dict[Key, bool] = field(default_factory=dict)
-    warnings: list[Phrase] = field(default_factory=list)
+    warnings: list[Phrase] = field(default_factory=list)  # about its sheets and rows
     skipped: list[Phrase] = field(default_factory=list)  # the columns and sheets that were not read
     # How sheets of format 1 were read, with the places of the rows that each notice is about.
     notices: dict[Phrase, list[str]] = field(default_factory=dict)
@@ -163,7 +163,7 @@ class Statistics:
     def typed_rows(self) -> list[Statistic]:
         return [row for key, row in self.rows.items() if key not in self.derived]
 
-    def unused_warnings(self) -> list[Phrase]:
+    def warnings_of_use(self) -> list[Phrase]:
         """Those that depend on which rows the study uses. An unedited row need not be used."""
         acting = {key for key in self.rows if self.acts.get(key, key in self.used)}
         places = {self.places[key] for key in acting}

@@ -66,7 +66,7 @@ def _check_named_factors(members: MemberList, load_cases: cases.LoadCases) -> No
 
 @dataclass(frozen=True)
 class FamilyBuilder:
-    """What all the families of a study are built from. Their warnings join the statistics'."""
+    """What all the families of a study are built from. `warnings` gathers theirs."""
 
     source: Source
     settings: Settings
@@ -74,12 +74,13 @@ class FamilyBuilder:
     catalogue: Catalogue
     mix: Mix | None
     cache: Cache
+    warnings: list[Phrase]
 
     def build(self, name: str, own: FamilySettings) -> Family:
         faults, members, load_cases, steps = Faults(), None, None, read_steps(own)
         with faults.gather():
             members = self._members(name, own, steps)
-            self.statistics.warnings.extend(joined(": ", [name, w]) for w in members.warnings)
+            self.warnings.extend(joined(": ", [name, w]) for w in members.warnings)
         with faults.gather():
             levels = levels_of(own, self.settings)
             load_cases = cases.load_cases(levels, optional=isinstance(own, LimitStateSettings))
@@ -87,15 +88,15 @@ class FamilyBuilder:
             raise InputError(*faults)
         _check_named_factors(members, load_cases)
         layout = lay_out(name, own, self.settings, members, load_cases, steps)
-        StepCheck(layout, members, self.settings, self.statistics).run()
+        self.warnings.extend(StepCheck(layout, members, self.settings, self.statistics).run())
         family = self._family(layout, members)
-        unused.check_values(family, layout, self.statistics)
+        self.warnings.extend(unused.check_values(family, layout, self.statistics))
         return family
 
     def under(self, family: Family, load_cases: cases.LoadCases) -> Family:
         """A family that it has built, under other load cases and with no warnings."""
         notes = {name: copy(each) for name, each in vars(self.statistics).items()}
-        quiet = replace(self, statistics=Statistics(**notes))
+        quiet = replace(self, statistics=Statistics(**notes), warnings=[])
         name, own = family.name, family.settings
         members = quiet._members(name, own, family.steps)
         layout = lay_out(name, own, self.settings, members, load_cases, family.steps)
@@ -114,14 +115,15 @@ class FamilyBuilder:
         layout.refuse_factors_in(sorted(names - known - {members.size_name}), self.settings)
         design = layout.design(members.design, with_responsibility=True)
         if isinstance(layout.own, LimitStateSettings) and isinstance(layout.own.members, str):
-            Sides(layout, self.statistics).check_left_out(names & set(layout.member_values), design)
+            sides = Sides(layout, self.statistics, self.warnings)
+            sides.check_left_out(names & set(layout.member_values), design)
         return self._of_limit_states(layout, members, design, {})
 
     def _check_namesake_of_the_size(self, family: str) -> None:
         """A row of statistics for z is in order if it is for another family, as for a lever arm."""
         if SIZE not in typed_names(self.source.document):
             raise InputError(size_is_taken())
-        self.statistics.warnings.append(
+        self.warnings.append(
             Phrase(
                 "{family}: here z is the size that the design gives. The statistics of z serve "
                 "only the families that have no limit_state.",
@@ -131,13 +133,14 @@ class FamilyBuilder:
 
     def _members(self, name: str, own: FamilySettings, steps: Steps) -> Members | LimitStateMembers:
         if isinstance(own, FormulaFamily | LimitStateSettings):
-            return OwnMembers(name, own, steps, self.source, self.settings, self.statistics).read()
+            study = self.source, self.settings, self.statistics, self.warnings
+            return OwnMembers(name, own, steps, *study).read()
         sizes = own.model_dump(exclude=set(FamilySettings.model_fields) - {"load_model_error"})
         key = ("members", name, fingerprint(sizes, self.settings.sections, self.settings.steels))
         return self.cache.get(key, lambda: KINDS[name].lay_out(own, self.catalogue))
 
     def _of_two_sides(self, layout: Layout, members: Members) -> Family:
-        statement = Statement(layout, members, self.settings, self.statistics)
+        statement = Statement(layout, members, self.settings, self.statistics, self.warnings)
         process = None
         if self.settings.method == "process":
             period = self.settings.reference_period
@@ -165,7 +168,7 @@ class FamilyBuilder:
             )
         family = limit_state_family(layout, members, design, tied, self.statistics, self.cache)
         self._check_names(family)
-        return with_reach(family, self.settings, self.statistics.warnings)
+        return with_reach(family, self.settings, self.warnings)
 
     def _check_names(self, family: Family) -> None:
         factors = self.settings.factors

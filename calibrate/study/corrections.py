@@ -9,10 +9,10 @@ from calibrate.inputs.corrections import Correction, moved
 from calibrate.inputs.releases import Release
 from calibrate.inputs.settings import Settings
 from calibrate.inputs.source import Source
-from calibrate.inputs.statistics import Statistics
 from calibrate.loads import cases
 from calibrate.members.base import SIZE
 from calibrate.phrases import Name, Phrase
+from calibrate.study.builder import FamilyBuilder
 from calibrate.study.dropped_floors import dropped_floor_mattered
 from calibrate.study.family import Family
 from calibrate.study.floors import floors
@@ -23,20 +23,17 @@ _RECASED = "{place}: the column {name} is read as {key}."  # as `read_members` w
 _MOVED = 0.01  # in β: two solves by one method agree far better
 
 
-def notices(
-    source: Source, settings: Settings, families: Sequence[Family], statistics: Statistics
-) -> list[Phrase]:
-    found = []
-    for touches, change in _corrections(source, settings, statistics) if source.ran_before else ():
+def notices(builder: FamilyBuilder, families: Sequence[Family]) -> list[Phrase]:
+    found: list[Phrase] = []
+    for touches, change in _corrections(builder) if builder.source.ran_before else ():
         if touched := [Name(family.name) for family in families if touches(family)]:
             found.append(moved(Phrase("In {families}, {change}", families=touched, change=change)))
     return found
 
 
-def _corrections(
-    source: Source, settings: Settings, statistics: Statistics
-) -> Iterator[tuple[Callable[[Family], bool], Phrase]]:
+def _corrections(builder: FamilyBuilder) -> Iterator[tuple[Callable[[Family], bool], Phrase]]:
     """For each: whether it can touch a family, and what has changed."""
+    source, settings = builder.source, builder.settings
     first = source.suits_first_release
     if first:
         yield (
@@ -55,13 +52,13 @@ def _corrections(
             "uplift positive, remove it."
         ),
     )
-    names = {name for name, _ in statistics.rows}
+    names = {name for name, _ in builder.statistics.rows}
     if source.stored_by is not Release.FIRST and SIZE.upper() in names:
         yield (
             lambda family: SIZE in family.with_statistics,
             Phrase("the variable z has its statistics. The second release took it for a constant."),
         )
-    recased = {each.values["key"] for each in statistics.warnings if each.template == _RECASED}
+    recased = {each.values["key"] for each in builder.warnings if each.template == _RECASED}
     yield (
         lambda family: bool(recased & family.with_statistics & {*family.members.each[0].values}),
         Phrase(

@@ -25,6 +25,7 @@ class Sides:
 
     layout: Layout
     statistics: Statistics
+    warnings: list[Phrase]  # the build's, which its own are added to
 
     @property
     def _of_members(self) -> set[tuple[str, ...]]:
@@ -61,7 +62,7 @@ class Sides:
                     name=name,
                 )
             )
-        self.statistics.warnings.append(
+        self.warnings.append(
             Phrase(
                 "{family}: {name} stands in both the resistance and the load, and is taken as one "
                 "random variable. If they are two things, rename one.",
@@ -73,7 +74,7 @@ class Sides:
     def check_left_out(self, of_members: set[str], design: Formula) -> None:
         """A sheet of members may well have a column L that is no load."""
         known = {name for name, _ in self.statistics.rows}
-        self.statistics.warnings.extend(
+        self.warnings.extend(
             Phrase(
                 "{family}: the members give the variable {name} its nominal value, but the design "
                 "leaves {name} out. If their {name} is something else, such as a size, rename it.",

@@ -29,13 +29,14 @@ class OwnMembers:
     source: Source
     settings: Settings
     statistics: Statistics
+    warnings: list[Phrase]  # the build's, which its own are added to
 
     def read(self) -> Members | LimitStateMembers:
         own, steps, wanted = self.own, self.steps, self._wanted()
         entries = self._entries(wanted)
         is_a_value = WEIGHT in wanted.names
         if is_a_value and WEIGHT in entries[0] and self.source.format > 1:
-            self.statistics.warnings.append(
+            self.warnings.append(
                 Phrase(
                     "{family}: a formula reads weight, so that is a value of each member, and all "
                     "members count alike. To weigh them, give the value another name.",
@@ -55,7 +56,7 @@ class OwnMembers:
         if not isinstance(own.members, str):
             return own.members
         sheet = read_members(own.members, self.source.file(own.members), own.sheet, wanted)
-        self.statistics.warnings.extend(sheet.warnings)
+        self.warnings.extend(sheet.warnings)
         return sheet.entries
 
     def _wanted(self) -> Wanted:
@@ -98,7 +99,7 @@ class OwnMembers:
     def _limit_state(self, text: str, values: Sequence[str]) -> Equation:
         if not isinstance(text, PythonFunction):
             return Formula(text, self.steps)
-        self.statistics.warnings.append(
+        self.warnings.append(
             Phrase(
                 "{family}: a limit state is a Python function, which a run's folder does not hold. "
                 "So verify cannot check that folder: keep the script with it.",

@@ -30,9 +30,15 @@ class Statement:
     """
 
     def __init__(
-        self, layout: Layout, members: Members, settings: Settings, statistics: Statistics
+        self,
+        layout: Layout,
+        members: Members,
+        settings: Settings,
+        statistics: Statistics,
+        warnings: list[Phrase],
     ) -> None:
-        self.layout, self.members, self.sides = layout, members, Sides(layout, statistics)
+        self.layout, self.members = layout, members
+        self.sides = Sides(layout, statistics, warnings)
         self._settings, self._statistics = settings, statistics
 
         self.combinations, error = cases.combinations(layout.levels), layout.own.load_model_error

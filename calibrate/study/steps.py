@@ -72,11 +72,11 @@ class StepCheck:
         self._factors = {*settings.factors, *filter(settings.names_factor, [cases.DEAD_ALONE])}
         self._others = {*self._sizes, *self._values, *self._variables, *self._factors}
 
-    def run(self) -> None:
+    def run(self) -> list[Phrase]:
         if self._steps:
             Faults(self._namesakes()).raise_if_any()
             Faults([*self._unknown_names(), *self._misplaced()]).raise_if_any()
-        self._statistics.warnings += [*self._unused(), *self._missing_signs()]
+        return [*self._unused(), *self._missing_signs()]
 
     def _namesakes(self) -> Iterator[Phrase]:
         for name in self._steps:

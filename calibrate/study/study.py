@@ -105,23 +105,25 @@ def build_study(source: Source, cache: Cache, adjust: Adjustment | None = None) 
     faults.extend(
         joined(": ", [place, fault]) for fault in of_catalogue + _conflicts(settings, own)
     )
-    builder = FamilyBuilder(source, settings, statistics, catalogue, mix, cache)
+    builder = FamilyBuilder(source, settings, statistics, catalogue, mix, cache, warnings=[])
     families = _families(builder, own, place, faults)
     factor_sets: dict[str, FactorSet] = {}
     if len(families) == len(tables):
         with faults.gather(place):
             factor_sets = read_factor_sets(settings, families)
         with faults.gather(place):
-            _check_use_of_factors(settings, families, statistics.warnings)
+            _check_use_of_factors(settings, families, builder.warnings)
     faults.raise_if_any()
     warnings = (
-        *corrections.notices(source, settings, families, statistics),
+        *corrections.notices(builder, families),
         *of_goal,
         *settings.goal_warnings(),
+        *(library.warnings if library else ()),
         *statistics.warnings,
+        *builder.warnings,
         *unused.without_effect(settings, families, factor_sets),
         *_psi_warnings(settings, factor_sets),
-        *statistics.unused_warnings(),
+        *statistics.warnings_of_use(),
     )
     return Study(
         source,
@@ -164,7 +166,6 @@ def _live_load(
         return None, None
     file = live_load.parameters
     library = library_with(file, source.file(file)) if file else bundled_library()
-    statistics.warnings += library.warnings
     statistics.skipped += library.skipped
     mix = mixes.mix_of(live_load, library)
     if settings.method != "process":

@@ -18,7 +18,7 @@ _LIVE_LOADS = {"L_apt", "L_50"}  # what [live_load] gives a study
 _NEAR_ONE = 0.5, 2.0  # a mean in this range may well be a multiple of the nominal value
 
 
-def check_values(family: Family, layout: Layout, statistics: Statistics) -> None:
+def check_values(family: Family, layout: Layout, statistics: Statistics) -> Iterator[Phrase]:
     """A member's value that nothing reads is refused. The other slips get a warning."""
     designed = {name for equation in family.design_equations for name in equation.names}
     fixed = {name for function in family.functions for name in function.constants}
@@ -37,7 +37,7 @@ def check_values(family: Family, layout: Layout, statistics: Statistics) -> None
         constants -= {SIZE}
     if own and isinstance(family, SeparableFamily):  # where a load may be a namesake of one
         constants |= family.resistance.function.constants.keys() - family.resistance.nominal.keys()
-    statistics.warnings.extend(
+    yield from (
         Phrase(
             "{family}: {name} is a constant here, as its statistics are for other variants.",
             family=family.name,
@@ -45,12 +45,12 @@ def check_values(family: Family, layout: Layout, statistics: Statistics) -> None
         )
         for name in sorted(constants & {name for name, _ in statistics.rows})
     )
-    statistics.warnings.extend(
+    yield from (
         Phrase("{family}: no formula uses the load value {name}.", family=family.name, name=name)
         for name in (*layout.cases.values, *layout.cases.with_factors)
         if not _is_read(name, designed | real, layout)
     )
-    _check_nominal_values(
+    yield from _check_nominal_values(
         designed - {*layout.member_values, *layout.case_values}, family, statistics
     )
     if ignored := [
@@ -58,18 +58,18 @@ def check_values(family: Family, layout: Layout, statistics: Statistics) -> None
         for name, values in layout.cases.values.items()
         if name in real - designed and np.ptp(values) > 0
     ]:
-        statistics.warnings.append(
-            Phrase(
-                "{family}: the design leaves out {names}, which the real load follows, so the "
-                "member is not sized for the load that it gets. In the design, a load's name "
-                "stands for its nominal value alone: multiply it by its ratio.",
-                family=family.name,
-                names=ignored,
-            )
+        yield Phrase(
+            "{family}: the design leaves out {names}, which the real load follows, so the "
+            "member is not sized for the load that it gets. In the design, a load's name "
+            "stands for its nominal value alone: multiply it by its ratio.",
+            family=family.name,
+            names=ignored,
         )
 
 
-def _check_nominal_values(unstated: set[str], family: Family, statistics: Statistics) -> None:
+def _check_nominal_values(
+    unstated: set[str], family: Family, statistics: Statistics
+) -> Iterator[Phrase]:
     """A mean does not tell the design the nominal value, which is 1 unless it is stated."""
     low, high = _NEAR_ONE
     means = {
@@ -77,7 +77,7 @@ def _check_nominal_values(unstated: set[str], family: Family, statistics: Statis
         for key, row in statistics.rows.items()
         if key in statistics.used and row.location == "mean" and not low <= (row.mean or 0) <= high
     }
-    statistics.warnings.extend(
+    yield from (
         Phrase(
             "{family}: the design takes {name} as 1, since no member or load case gives its "
             "nominal value, but its mean is {mean}. Give it a nominal value.",

@@ -66,9 +66,9 @@ def _choices_in(tree: Tree) -> Iterator[Tree]:
 
 def _options(choice: Tree) -> list[Tree]:
     operation, *operands = choice
-    return {"where": operands[1:], "abs": [*operands, ["neg", operands[0]]]}.get(
-        operation, operands
-    )
+    if operation == "abs":
+        return [operands[0], ["neg", operands[0]]]
+    return list(operands[1:] if operation == "where" else operands)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import pytest
 from small_studies import beta_of_product, betas, in_a_folder, study_of  # noqa: F401
 
 import calibrate
+from calibrate.analyses.design_values.summary import design_values
 from calibrate.study import call_count
 
 MEMBERS = [{"name": "short", "r": 1.0}, {"name": "long", "r": 1.5}]
@@ -54,6 +55,12 @@ def test_it_may_take_steps_and_stand_beside_formulas():
     states = {"model": lambda z, strength, Q: z * strength - Q, "far": "3 * z * strength - Q"}
     study = study_with(states, steps={"strength": "r * R"})
     assert betas(study) == pytest.approx(EXPECTED, abs=1e-3)
+
+
+def test_it_has_design_values_and_no_implied_factors():
+    found = design_values(study_with(on_arrays), None, "short", None)
+    assert beta_of_product(found["size"], ("R", 1), ("Q", -1)) == pytest.approx(3, abs=1e-3)
+    assert "Python function cannot be parted" in found["warnings"][-1]
 
 
 def test_two_functions_of_one_name_do_not_share_their_tables():

@@ -53,7 +53,7 @@ def _score(parts: list[Part] | None, own: Loads, others: Sequence[Loads], scale:
     else:
         leads = own.design != 0
         factored = sum(part.today * part.characteristic for part in parts)
-    leading = {own.names[index] for index in np.flatnonzero(leads)}
+    leading = {own.names[index] for index in np.flatnonzero(leads).tolist()}
     lacks_one = any(part.factor is None and part.loads[0] in leading for part in parts)
     return factored / scale + (_LACKS_THE_LEADING_LOAD if lacks_one else 0)
 

@@ -34,7 +34,7 @@ def in_the_design(family: Family, point: int, factors: Numbers) -> dict[str, flo
     """The steps that size the member, with nominal values and these factors."""
     member, case = divmod(point, family.shape[1])
     of_member, of_case = numbers(family.member_values, member), numbers(family.case_values, case)
-    found = {}
+    found: dict[str, float | None] = {}
     for equation, values in ((family.divisor, of_member), (family.design, of_member | of_case)):
         if isinstance(equation, Formula):
             found |= _worked(equation.steps, family.with_tied(factors) | values)

@@ -15,6 +15,7 @@ from calibrate.loads.cases import TURKSTRA
 from calibrate.phrases import Phrase, joined
 from calibrate.study.factor_sets import FactorSet
 from calibrate.study.family import Family
+from calibrate.study.limit_states import python_parts
 from calibrate.study.process_load import COMBINATIONS
 from calibrate.study.study import Study
 
@@ -145,6 +146,13 @@ def _load(part: Part, has_today: bool) -> dict[str, Any]:
 
 
 def _doubts(family: Family, factors: Factors) -> list[Phrase]:
+    if any(python_parts(each.function) for each in family.functions):
+        return [
+            Phrase(
+                "A Python function cannot be parted into a resistance and loads, so it implies no "
+                "partial factors. The design values hold."
+            )
+        ]
     formulas = [*family.design_equations, *(each.function for each in family.functions)]
     if not factors.gamma_R and any(
         isinstance(each, Formula) and each.written_out() is None for each in formulas

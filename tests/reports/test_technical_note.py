@@ -6,6 +6,7 @@ import re
 import shlex
 import shutil
 import subprocess
+from pathlib import Path
 
 import docx
 import pandas as pd
@@ -182,6 +183,17 @@ def test_an_edit_leads_the_note_and_does_not_keep_its_source(today):
     assert any(each.startswith("Santiago, W. C.") for each in note.styled("Reference"))
 
 
+def test_a_dip_between_load_cases_leads_the_note_of_its_own_set_alone(cli):
+    shutil.copytree(STORED / "format-1" / "run", "run")
+    dip = "Between the listed load cases, the factors “rounded” let β dip to 2.10."
+    summary = json.loads((path := Path("run/summary.json")).read_text())
+    path.write_text(json.dumps(summary | {"warnings": [dip]}))
+    cli("note", "run")
+    assert dip in Note("run/note.docx").styled("Caution")
+    cli("note", "run", "--factor-set", "calibrated")
+    assert "dip" not in Note("run/note.docx").text
+
+
 def test_the_recommended_step_of_a_ladder_with_its_scenarios(cli, tmp_path):
     """The best set of all lowers γ_G, which is less safe where there is dead load alone."""
     (tmp_path / "rod.csv").write_text(ROD_STATISTICS + "q,gumbel,1.0,0.3,\n")
@@ -196,7 +208,7 @@ def test_the_recommended_step_of_a_ladder_with_its_scenarios(cli, tmp_path):
     assert "0.5" in rows["no_note"][1]
     assert note.tables["The fewest changes"][1][0] == "1 change (recommended)"
     assert any("each further change" in caption for caption in note.styled("Caption"))
-    assert not note.styled("Caution")
+    assert "less safe" not in " ".join(note.styled("Caution"))
 
     cli("note", "run", "--factor-set", "rounded", "--lang", "pt")
     note = Note("run/note.docx")
@@ -214,6 +226,7 @@ def test_a_users_study_with_steps_and_no_factors_of_today(cli, tmp_path):
     assert not any(run.font.subscript for run in note.word.paragraphs[1].runs)
     assert "=1+1 </w:t> gamma_D " in note.styled("List Bullet")
     assert "cannot say whether" in note.styled("Caution")[0]
+    assert "placeholders, not measurements: R." in note.styled("Caution")[1]
     assert {"A_s=π⋅D24", "R′=R⋅A_s", "R_d=A_sγ_r", "S=load⋅g"} <= set(note.styled("Equation"))
     assert [row[-1] for row in note.tables["Random variables"][1:]] == ["Made up <i>", "not given"]
     # Lognormals: β = (ln(1.2·γ) + (σ_g² − σ_R²)/2) / √(σ_R² + σ_g²) is 3 at γ = 1.595.
@@ -231,10 +244,12 @@ def test_the_folder_of_a_limit_state_in_python(cli, tmp_path):
     (tmp_path / "rod.csv").write_text(ROD_STATISTICS)
     study = {"format": 2, "statistics": ["rod.csv"], "target_beta": 3, "factors": {"k": 1.6}}
     study["families"] = {"rod": {"weight": 1, "design": "k", "limit_state": margin}}
+    study["families"]["rod"]["system"] = "parallel"
     calibrate.evaluate(study | {"factor_sets": {"current": {"k": 1.6}}}).save("rod", figures=False)
     assert cli("note", "rod").status == 0
     note = Note("rod/note.docx")
     assert note.styled("Equation") == ["z=k", "g′=fz, R, g"]
+    assert "A parallel system fails only if all" in note.text
     assert "The least β is 3.01" in note.text  # of two lognormals, as above
 
 

@@ -38,7 +38,7 @@ _PARAGRAPH_STYLES = {
     "heading": "Heading 2",
 }
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_ONE_PAGE = 22  # rows up to which a table is kept in one piece
+_KEPT_WHOLE, _LINE = 18, 70  # a table of so many lines, of so many characters, is kept on one page
 _CHARACTER, _PADDING = 0.16, 0.3  # cm in a table's cell
 Piece = tuple[str, bool]  # some text, and whether it is a subscript
 
@@ -109,7 +109,7 @@ def _column_widths(headings: list[str], rows: list[list[str]]) -> list[float]:
     least, wanted = [], []
     for heading, *cells in zip(headings, *rows, strict=True):
         longest_word = max(map(len, " ".join([heading, *cells]).split()), default=1)
-        least.append(_PADDING + _CHARACTER * np.clip(longest_word + 1, 7, 19))
+        least.append(_PADDING + _CHARACTER * np.clip(longest_word + 1, 8, 19))
         length = max(len(heading) / 2, float(np.percentile([*map(len, cells)] or [0], 90)))
         wanted.append(max(_PADDING + _CHARACTER * min(length, 70), least[-1]))
     low, high = np.array(least), np.array(wanted)
@@ -199,17 +199,16 @@ class _Writer:
     def _table(self, table: Table) -> None:
         self._caption(Phrase("Table"), table.title)
         specs, numeric = [column.format for column in table.columns], table.numeric
-        widths = _column_widths(
-            [self._plain(column.label) for column in table.columns],
-            [list(map(self._plain, row, specs)) for row in table.rows],
-        )
+        texts = [list(map(self._plain, row, specs)) for row in table.rows]
+        widths = _column_widths([self._plain(column.label) for column in table.columns], texts)
+        is_short = sum(max(sum(map(len, row)), _LINE) for row in texts) <= _KEPT_WHOLE * _LINE
         grid = self.word.add_table(0, len(specs), TABLE_STYLE)
         grid.autofit = False
         for column, width in zip(grid.columns, widths, strict=True):
             column.width = Cm(width)
         self._headings(grid, table)
         for index, row in enumerate(table.rows, start=1):
-            together = len(table.rows) <= _ONE_PAGE or index == len(table.rows)
+            together = is_short or index == len(table.rows)
             for cell, value, spec, is_number in zip(
                 self._row(grid), row, specs, numeric, strict=True
             ):

@@ -60,6 +60,12 @@ def times_dead_load(tree: Tree) -> Tree:
     return tree if tree == 0 else ["*", _as_ratios(tree), _DEAD]
 
 
+def _names_ratios(family: Family) -> bool:
+    """Whether its load cases have `live` or `wind`, and nothing else has either name."""
+    others = {*family.member_values, *family.steps}
+    return bool(_OVER_DEAD.keys() & family.cases.values.keys()) and not _OVER_DEAD.keys() & others
+
+
 def _as_ratios(tree: Tree) -> Tree:
     if isinstance(tree, list):
         return [tree[0], *map(_as_ratios, tree[1:])]
@@ -85,7 +91,7 @@ class _Writer:
     def _has_ratios(self, family: Family) -> bool:
         """Whether its loads are stated over the nominal dead load, as NBR's are."""
         levels = levels_of(family.settings, self._settings)
-        if family.steps or not _OVER_DEAD.keys() & family.cases.values.keys():
+        if family.steps or not _names_ratios(family):
             return False
         keys = (key for _, key in cases.keys_read(levels, with_formulas=False))
         return is_built_in(family) or any(key.startswith("load_ratios") for key in keys)
@@ -106,7 +112,7 @@ class _Writer:
                 "The design gives the member its size z, from the factors and the nominal values. "
                 "The member fails when a limit state, with random values, is negative."
             )
-        if any(map(self._has_ratios, self._two_sided)):
+        if any(map(_names_ratios, self._subject.study.families)):
             yield Phrase(
                 "{dead}, {live} and {wind} are the nominal permanent, live and wind loads. Each "
                 "random load is a multiple of its nominal value.",
@@ -125,6 +131,7 @@ class _Writer:
                 "{error} is the family's load model error, as the table of families gives it.",
                 error=self._own("E_S"),
             )
+        yield from self._systems()
         if self._settings.method == "process":
             yield Phrase(
                 "{load} is the greatest sum of live load and wind in the member's life, over the "
@@ -132,11 +139,33 @@ class _Writer:
                 load=self._subject.symbol(LIFETIME),
             )
 
+    def _systems(self) -> Iterator[Phrase]:
+        series, parallel = (
+            [
+                Name(each.name)
+                for each in self._subject.study.families
+                if each.settings.system == kind
+            ]
+            for kind in ("series", "parallel")
+        )
+        if series:
+            yield Phrase(
+                "A series system fails if any of its limit states does, and its β counts them "
+                "all, not the worst alone. That applies to: {families}.",
+                families=series,
+            )
+        if parallel:
+            yield Phrase(
+                "A parallel system fails only if all of its limit states do, and its β is for "
+                "that event, not for the worst alone. That applies to: {families}.",
+                families=parallel,
+            )
+
     def of(self, family: Family) -> Iterator[Stated]:
-        for name, step in family.steps.items():
-            yield Phrase("Step"), self._subject.symbol(name), self._symbols(step.tree)
-        for label, left, right in self._stated(family):
-            yield label, left, self._symbols(right)
+        symbol = self._subject.symbol
+        steps = [(Phrase("Step"), symbol(name), step.tree) for name, step in family.steps.items()]
+        for label, left, right in (*steps, *self._stated(family)):
+            yield label, left, self._symbols(_as_ratios(right) if _names_ratios(family) else right)
 
     def _stated(self, family: Family) -> Iterator[Stated]:
         own = family.settings

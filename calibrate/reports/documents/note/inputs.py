@@ -49,7 +49,9 @@ def member_blocks(subject: Subject) -> Iterator[Block]:
             subject.symbol(family.settings.load_model_error or "") for family in families
         ],
     }
-    yield _table(Phrase("Families of members"), columns)
+    units = Phrase("Lengths are in mm.")
+    note = units if all(map(is_built_in, families)) else ""
+    yield _table(Phrase("Families of members"), columns, note)
     yield from _load_cases(subject)
 
 
@@ -115,7 +117,7 @@ def _cases(subject: Subject, family: Family) -> Phrase:
         shares = np.bincount(place, cases.weights).tolist()
         listed: Any = [
             Phrase(
-                "{value:.4g} ({share:.0%})",
+                "{value:.4g} ({share:.1%})",
                 value=variant_in_words(value) if isinstance(value, str) else value,
                 share=share,
             )
@@ -154,7 +156,7 @@ def statistic_blocks(subject: Subject) -> Iterator[Block]:
     yield _table(Phrase("Random variables"), columns, joined(" ", notes))
     yield _correlations(subject)
     if subject.edits:
-        title = Phrase("Differences from the statistics that come with the program")
+        title = Phrase("Edits of the statistics")
         yield _table(title, {Column(Phrase("Edit")): subject.edits[:_MOST_ROWS]})
 
 

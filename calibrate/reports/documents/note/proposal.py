@@ -7,7 +7,7 @@ from calibrate.calibration.judge import Verdict, verdicts
 from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
 from calibrate.phrases import Name, Phrase, Text, Urgent, joined
 from calibrate.reports.document import Block, Caution, Paragraphs
-from calibrate.reports.documents import original, recommendation
+from calibrate.reports.documents import original, placeholders, recommendation
 from calibrate.reports.documents.note import factors
 from calibrate.reports.documents.note.subject import Subject, translated
 
@@ -27,7 +27,8 @@ def first_page(subject: Subject) -> Iterator[Block]:
         yield factors.factor_list(subject, Phrase("The proposed changes"), changed, rest)
     elif values:
         yield factors.factor_list(subject, Phrase("The factors"), values)
-    yield Paragraphs("heading", [Phrase("Why") if subject.is_compared else Phrase("Reliability")])
+    is_argued = subject.is_compared and subject.was_searched
+    yield Paragraphs("heading", [Phrase("Why") if is_argued else Phrase("Reliability")])
     yield Paragraphs("bullet", subject.in_words([*_reasons(subject)]))
     if caveat := subject.study.settings.caveat:
         yield Caution(translated(caveat))
@@ -66,20 +67,20 @@ def _cautions(subject: Subject) -> Iterator[Text]:
             "The factors are printed with fewer digits than were checked. Check the printed "
             "values before you adopt them."
         )
+    yield from (subject.in_words(each.text) for each in placeholders.cautions(subject.study))
     if subject.edits:
         edits = Phrase(
             "These results rest on edited statistics. {edits}.", edits=_some(subject.edits)
         )
-        effect = original.what_the_edit_did(subject.summary, subject.study.settings.target_beta)
+        effect = original.what_the_edit_did(subject.summary)
         yield joined(" ", [edits, *subject.in_words([*effect])])
 
 
 def _losses(sets: Mapping[str, Any], name: str) -> dict[str, Verdict]:
-    """The worst first."""
-    found = [
-        (f, verdict) for f, verdict in verdicts(sets, name, CURRENT).items() if verdict.less_safe
-    ]
-    return dict(sorted(found, key=lambda each: -each[1].risk_change))
+    """The greatest rise in risk first, and then the greatest fall in the least β."""
+    found = {f: each for f, each in verdicts(sets, name, CURRENT).items() if each.less_safe}
+    order = sorted(found, key=lambda f: (-max(found[f].risk_change, 0), -found[f].beta_fall))
+    return {family: found[family] for family in order}
 
 
 def _loss(family: str, verdict: Verdict) -> Phrase:

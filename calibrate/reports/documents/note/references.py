@@ -12,7 +12,7 @@ _STANDARDS = {
     "NBR 8681": "Ações e segurança nas estruturas",
     "NBR 8800": "Projeto de estruturas de aço e de estruturas mistas de aço e concreto",
 }
-# Each by the words that cite it. A work that is cited through another has no entry of its own.
+# Each by the words that cite it.
 _WORKS: dict[str, Text] = {
     "AISC 360-16": "AISC (2016). ANSI/AISC 360-16: Specification for Structural Steel Buildings.",
     "Costa et al. (2023)": (
@@ -20,6 +20,11 @@ _WORKS: dict[str, Text] = {
         "in buildings: critical review, comparison to Brazilian design standards and calibration "
         "of partial safety factors. Revista IBRACON de Estruturas e Materiais 16(2), e16204. "
         "doi:10.1590/S1983-41952023000200004"
+    ),
+    "Ellingwood et al. (1980)": (
+        "Ellingwood, B.; Galambos, T. V.; MacGregor, J. G.; Cornell, C. A. (1980). Development of "
+        "a probability based load criterion for American National Standard A58. NBS Special "
+        "Publication 577. Apud Santiago et al. (2020)."
     ),
     "INMET": Phrase(
         "INMET, Instituto Nacional de Meteorologia. Gusts at automatic stations, 2001 to 2024."

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from calibrate.calibration.judge import verdicts
-from calibrate.inputs.goal import CURRENT
+from calibrate.inputs.goal import CURRENT, ROUNDED
 from calibrate.phrases import Name, Phrase, joined
 from calibrate.reports.document import Block, Column, Paragraphs, Table
-from calibrate.reports.documents import ladder, notation, scenarios
+from calibrate.reports.documents import ladder, notation, recommendation, scenarios
 from calibrate.reports.documents.envelopes import curve_of, envelope_figure, family_figure
 from calibrate.reports.documents.note.subject import Subject
 
@@ -81,7 +81,7 @@ def scenario_blocks(subject: Subject) -> Iterator[Block]:
         "the study's own are in doubt."
     )
     overview = scenarios.overview(summary, name)
-    changes = [{}, *(each["changes"] for each in summary["scenarios"].values())]
+    changes: list[Any] = [{}, *(each["changes"] for each in summary["scenarios"].values())]
     rows = [
         [label, note or _changes_in_words(subject, own), *figures]
         for (label, note, *figures), own in zip(overview.rows, changes, strict=True)
@@ -117,8 +117,19 @@ def ladder_blocks(subject: Subject) -> Iterator[Block]:
     if not (subject.is_compared and (blocks := ladder.ladder(subject.summary))):
         return
     yield Paragraphs("heading", [Phrase("Fewer or more changes")])
-    for block in blocks:
-        if isinstance(block, Table):
-            rows = [[label, *subject.in_words(others)] for label, *others in block.rows]
-            block = replace(block, rows=rows)
-        yield block
+    table, *figures = blocks
+    assert isinstance(table, Table)
+    steps = [*ladder.steps_of(subject.summary), ROUNDED]
+    # One change to a line. The last column, the objective, is for the report's readers.
+    rows = [
+        [label, _changes_by_line(subject, name), *numbers]
+        for name, (label, _, *numbers, _) in zip(steps, table.rows, strict=False)
+    ]
+    note = Phrase("Each row is the best set that changes no more than so many factors.")
+    yield Table(table.title, table.columns[:-1], rows, note)
+    yield from figures
+
+
+def _changes_by_line(subject: Subject, name: str) -> Any:
+    changes = map(recommendation.change_in_words, recommendation.changes(subject.sets, name))
+    return subject.in_words(joined("\n", changes))

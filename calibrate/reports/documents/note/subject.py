@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from calibrate.errors import InputError
 from calibrate.inputs.goal import CURRENT
 from calibrate.inputs.settings import OwnFamily
 from calibrate.phrases import (
@@ -25,10 +26,12 @@ from calibrate.phrases import (
 )
 from calibrate.reports.document import Symbol
 from calibrate.reports.documents.envelopes import member_label
+from calibrate.reports.documents.original import edits_between
 from calibrate.reports.documents.recommendation import scenario_sets
 from calibrate.reports.documents.statistics import edits
 from calibrate.study.factor_sets import FactorSet
 from calibrate.study.family import Family
+from calibrate.study.original import original_of
 from calibrate.study.study import Study
 
 _PART_OF_A_LABEL = r"[^=]+|\w+=[-+.\w]+"
@@ -107,14 +110,13 @@ class Subject:
 
     @cached_property
     def edits(self) -> list[Phrase]:
-        """In words. A variable that only the user's own family has is no edit."""
-        bundled = {name for name, _ in self.study.statistics.baseline}
-        both = zip(self.study.statistics.differences(), edits(self.study), strict=True)
-        return [
-            self.in_words(edit)
-            for each, edit in both
-            if not each.study or each.study.name in bundled
-        ]
+        """In words. A row that only the user's own family has is no edit."""
+        try:
+            original = original_of(self.study)
+            found = edits_between(original, self.study) if original else []
+        except InputError:  # the study cannot be built without its edits
+            found = edits(self.study)
+        return [self.in_words(edit) for edit in found]
 
     def symbol(self, name: str) -> Symbol:
         """The standards' symbol for one of our names, unless the study has another use for it."""

@@ -34,7 +34,7 @@ def view(visit: Visit, top: Any) -> None:
     first, *others = (section for section in document.sections if section.on_page)
     lead, blocks = recommendation.headline(result.summary), list(first.blocks)
     at = blocks.index(lead)  # any alarm and any edit come before it
-    show([*placeholders.cautions(result.study), *blocks[:at]])
+    show([*(c for c in placeholders.cautions(result.study) if c not in blocks), *blocks[:at]])
     headline(lead)
     figures = [block for block in blocks[at + 1 :] if isinstance(block, Figure)]
     show(block for block in blocks[at + 1 :] if not isinstance(block, Figure))

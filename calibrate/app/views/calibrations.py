@@ -2,11 +2,14 @@
 
 from typing import Any
 
+import streamlit as st
+
 from calibrate.app import fields
 from calibrate.app.display import show
 from calibrate.app.views.recommendation import calibrated, keep
 from calibrate.app.visit import Visit
 from calibrate.phrases import Phrase
+from calibrate.reports.document import Figure, Table
 
 
 def view(visit: Visit, top: Any) -> None:
@@ -32,6 +35,13 @@ def view(visit: Visit, top: Any) -> None:
     other = others[number]
     inputs = last, last.name, other, language
     first, *rest = visit.made("beside", inputs, lambda: shelf.beside(other, language)).sections
-    show(first.blocks)
+    blocks = first.blocks
+    at = next((i for i, block in enumerate(blocks) if isinstance(block, Figure | Table)), 0)
+    left, right = st.columns([5, 7], gap="medium")
+    with left:
+        show(blocks[:at])
+    with right:
+        show(blocks[at : at + 1])
+    show(blocks[at + 1 :])
     keep(visit)
     fields.sections("comparison", rest)

@@ -41,7 +41,7 @@ _EXAMPLES = {
     "limit_state": "g = z * R - (D + live * L_50)",
 }
 _ROLES = {
-    FIXED: Phrase("a value of each member"),
+    FIXED: Phrase("a member's value"),
     RANDOM: Phrase("a random variable"),
     FACTOR: Phrase("a factor"),
 }
@@ -50,6 +50,7 @@ _SYSTEMS = {
     "series": Phrase("in series: it fails if any one does"),
     "parallel": Phrase("in parallel: it fails only if all do"),
 }
+_LETTER = 9  # pixels
 _USUAL = ("normal", "lognormal", "gumbel", "gamma", "weibull")
 _HIDDEN: dict[str, Any] = {"label_visibility": "collapsed"}
 
@@ -170,9 +171,8 @@ def _names(visit: Visit, family: FamilyDraft, faults: Placed) -> None:
     if not (names := family.variables()):
         st.caption(label(Phrase("Type the formulas, and their names are listed here.")))
     for name in names:
-        first, second = st.columns([1, 6], vertical_alignment="center", gap="xsmall")
-        first.markdown(label(name))
-        with second, st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.markdown(label(name), width=max(50, _LETTER * max(map(len, names))))
             _name(visit, family, name)
         _at(faults, "names", name)
 
@@ -184,7 +184,7 @@ def _name(visit: Visit, family: FamilyDraft, name: str) -> None:
         return
     title = Phrase("{name} is", name=name)
     own = (family.name, name, "role"), role, partial(family.set_role, name)
-    fields.choice(title, *own, _ROLES, width=185, **_HIDDEN)
+    fields.choice(title, *own, _ROLES, width=175, **_HIDDEN)
     if role == FACTOR:
         title = Phrase("{what} ({whose})", what=name, whose=Phrase("today's value"))
         own = (family.name, name, role), family.factor(name), partial(family.set_factor, name)

@@ -91,10 +91,11 @@ def _statistics(asked: ResistanceFactor, tested: Statistic) -> None:
                     fields.number(
                         title, *own, kind="fraction" if key == "cov" else "plain", **hidden
                     )
-        if name == tested.name:
-            mark.badge(label(Phrase("from your tests")), color="green")
-        elif asked.is_placeholder(name):
+        is_tested = name == tested.name
+        if placeholders.is_placeholder(tested.source) if is_tested else asked.is_placeholder(name):
             mark.badge(label(Phrase("placeholder")), color="orange")
+        elif is_tested:
+            mark.badge(label(Phrase("from your tests")), color="green")
         else:
             mark.badge(label(Phrase("typed by you")), color="blue")
     hint = Phrase(

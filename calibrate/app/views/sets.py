@@ -6,9 +6,9 @@ from calibrate.app import fields
 from calibrate.app.display import show
 from calibrate.app.views.factors import NO_SETS
 from calibrate.app.visit import Visit
-from calibrate.calibration.safety import less_safe
 from calibrate.inputs.goal import CURRENT
 from calibrate.phrases import Name, Phrase
+from calibrate.reports.documents import recommendation
 from calibrate.reports.documents.answer import constraints
 from calibrate.reports.documents.envelopes import envelope_figure, family_figure
 from calibrate.reports.documents.risk import long_family_risk_table
@@ -22,7 +22,9 @@ def view(visit: Visit, top: Any) -> None:
     every = space.sets | dict(space.whole().factor_sets)
     others = [name for name in every if name != CURRENT]
     # What is left out is remembered, so that a new set is shown at once.
-    chosen = [name for name in others if name not in visit.choices.get("left out", ())]
+    recommended = space.result.recommended if space.result else None
+    left_out = visit.choices.get("left out", {*space.study.settings.made_sets} - {recommended})
+    chosen = [name for name in others if name not in left_out]
 
     def choose(names: list[str]) -> None:
         visit.choices["left out"] = set(others) - set(names)
@@ -35,9 +37,17 @@ def view(visit: Visit, top: Any) -> None:
         return
     inputs = space.state(), space.result, chosen
     report = visit.made("comparison", inputs, lambda: RunReport(space.compared(chosen)))
-    alarms = filter(None, (less_safe(report.sets, name) for name in chosen))
+    alarms = [alarm for name in chosen for alarm in recommendation.alarms(report.summary, name)]
     factors, betas, risk, *by_family = report.tables()
-    show([*map(caution, alarms), risk, *constraints(report.summary), factors, betas])
+    show(
+        [
+            *map(caution, (*report.result.doubts, *alarms)),
+            risk,
+            *constraints(report.summary),
+            factors,
+            betas,
+        ]
+    )
     if by_family:
         show([long_family_risk_table([(Name(name), report.sets[name]) for name in chosen])])
     curves = list(report.curves.values())

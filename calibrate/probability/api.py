@@ -71,10 +71,41 @@ def form(
     correlation: ArrayLike | None = None,
     starts: int = 1,
 ) -> FormResult:
-    """The first-order index. `correlation` is Pearson's matrix, in the order of `variables`.
+    """The first-order reliability index: the distance to the nearest failure, in standard space.
 
-    The search starts at the medians, and again wherever probes show a nearer failure. With
-    `starts` above 1 it also starts from that many directions in all, and keeps the nearest point.
+    The search starts at the medians, and again wherever probes show a nearer failure. A problem's
+    result is the same in a batch of any size.
+
+    Parameters
+    ----------
+    limit_state : callable
+        g, which is negative in failure. It takes the variables that it needs by name. It is
+        fastest if it takes numpy arrays; otherwise it is called with one value of each at a time.
+    variables : mapping of str to Variable, frozen scipy distribution, number or array
+        A number or an array is a constant. Arrays, here or in a variable's parameters, make a
+        batch of problems of their common shape.
+    correlation : array_like, optional
+        Pearson's correlation matrix, in the order of `variables`. It may leave out the constants.
+        The variables are independent if it is not given.
+    starts : int, default 1
+        Above 1, the search also starts from that many directions in all, and keeps the nearest.
+
+    Returns
+    -------
+    FormResult
+        `beta`, `pf`, `converged` and `status`, with `alpha` and `design_point` by variable.
+
+    Warns
+    -----
+    UserWarning
+        If a problem has no result, as where its nearest failure lies on a corner or a step. Its
+        `beta` is then NaN, and its `status` says why. Sampling needs no design point.
+
+    Examples
+    --------
+    >>> R, S = Variable("normal", mean=200, std=20), Variable("normal", mean=150, std=10)
+    >>> round(form(lambda R, S: R - S, {"R": R, "S": S}).beta, 3)
+    2.236
     """
     problem = _Problem(limit_state, variables, correlation, for_search=True)
     found = problem.nearest(starts)
@@ -98,7 +129,21 @@ def sorm(
     correlation: ArrayLike | None = None,
     starts: int = 1,
 ) -> SormResult:
-    """Breitung's second-order estimate at FORM's design point."""
+    """Breitung's second-order estimate at FORM's design point.
+
+    Parameters
+    ----------
+    limit_state, variables, correlation
+        As for `form`. The limit state is negative in failure.
+    starts : int, default 1
+        As for `form`.
+
+    Returns
+    -------
+    SormResult
+        `beta`, `pf`, `converged` and `status`, with FORM's index as `beta_form`. Where the surface
+        is too curved for the formula, `beta` is NaN and a warning is issued.
+    """
     problem = _Problem(limit_state, variables, correlation, for_search=True)
     found = problem.nearest(starts)
     beta, status = breitung(problem.limit_state, found, problem.rows)
@@ -113,7 +158,23 @@ def monte_carlo(
     samples: int = 1_000_000,
     seed: int = 0,
 ) -> SamplingResult:
-    """Plain sampling. If no sample fails, only the interval's upper end says anything of p_f."""
+    """Plain sampling. About 100/p_f samples give p_f within 20 %.
+
+    Parameters
+    ----------
+    limit_state, variables, correlation
+        As for `form`. The limit state is negative in failure.
+    samples : int, default 1_000_000
+        For each problem of the batch.
+    seed : int, default 0
+        The same seed and batch give the same result.
+
+    Returns
+    -------
+    SamplingResult
+        `beta` and `pf`, their 95 % intervals, and the count of `failures`. If no sample fails,
+        `pf` is NaN, a warning is issued, and only the upper end of `pf_interval` bounds it.
+    """
     problem = _Problem(limit_state, variables, correlation)
     origin = np.zeros((len(variables), 1, len(problem.rows)))
     estimate = sample(problem.limit_state, origin, problem.rows, _count("samples", samples), seed)
@@ -129,7 +190,25 @@ def importance_sampling(
     seed: int = 0,
     starts: int = 16,
 ) -> SamplingResult:
-    """Sampling about every design point that `starts` searches find, or about the medians."""
+    """Sampling about the design points, which needs far fewer samples for a small p_f.
+
+    Parameters
+    ----------
+    limit_state, variables, correlation
+        As for `form`. The limit state is negative in failure.
+    samples : int, default 100_000
+        For each problem of the batch.
+    seed : int, default 0
+        The same seed and batch give the same result.
+    starts : int, default 16
+        How many searches look for design points. The samples are shared among those that they
+        find. With none, or with β below zero, they are drawn about the medians.
+
+    Returns
+    -------
+    SamplingResult
+        `beta` and `pf`, their 95 % intervals, and the count of `failures`.
+    """
     problem = _Problem(limit_state, variables, correlation)
     best, searches = nearest(
         problem.limit_state, len(variables), problem.rows, _count("starts", starts)
@@ -255,9 +334,18 @@ def _on_arrays(
                 )
             )
 
-    def shape_of(shape: tuple[int, ...]) -> tuple[int, ...]:
+    def shape_of(shape: tuple[int, ...], writeable: bool = True) -> tuple[int, ...]:
+        given = {name: np.full(shape, medians[name][0]) for name in names}
+        for each in given.values():
+            each.flags.writeable = writeable
         with np.errstate(all="ignore"):
-            return np.shape(function(**{n: np.full(shape, medians[n][0])[()] for n in names}))
+            return np.shape(function(**{name: each[()] for name, each in given.items()}))
+
+    def takes_arrays(writeable: bool) -> bool:
+        try:
+            return shape_of((2, 3), writeable) == (2, 3) or not names
+        except (TypeError, ValueError):
+            return False
 
     if shape_of(()):
         raise InputError(
@@ -266,9 +354,19 @@ def _on_arrays(
                 "Pass an array that it holds among the variables, where it is a constant (std=0)."
             )
         )
-    try:
-        on_arrays = shape_of((2, 3)) == (2, 3) or not names
-    except (TypeError, ValueError):
-        on_arrays = False
-    call = function if on_arrays else np.vectorize(function, otypes=[float])
-    return lambda values: call(**{name: values[name] for name in names})
+    leaves_them = takes_arrays(writeable=False)
+    changes_them = not leaves_them and takes_arrays(writeable=True)  # as by S *= 2
+    call = function if leaves_them or changes_them else np.vectorize(function, otypes=[float])
+
+    def of_values(values: Mapping[str, Array]) -> Array:
+        # A function may stack its arguments, so those that are arrays are given one shape.
+        given = {name: values[name] for name in names}
+        arrays = {name: each for name, each in given.items() if changes_them or np.ndim(each)}
+        common = np.broadcast_shapes(*map(np.shape, arrays.values()))
+        for name, each in arrays.items():
+            if changes_them or each.shape != common:
+                given[name] = np.array(np.broadcast_to(each, common), copy=changes_them or None)
+        found: Array = call(**given)
+        return found
+
+    return of_values

@@ -38,6 +38,11 @@ class Status(IntEnum):
     UNCERTAIN = 9
 
     @property
+    def is_of_the_search(self) -> bool:
+        """Whether the fault is FORM's or SORM's, so that sampling may still give an answer."""
+        return Status.CONVERGED < self <= Status.TOO_CURVED
+
+    @property
     def reason(self) -> str:
         return (
             Phrase("converged"),
@@ -65,6 +70,12 @@ class DesignPoints:
     alpha: Array
     steepness: Array
     status: Array
+
+    @staticmethod
+    def unsought(dimension: int, count: int) -> "DesignPoints":
+        u, alpha = np.full((2, dimension, count), np.nan)
+        beta, steepness = np.full((2, count), np.nan)
+        return DesignPoints(u, beta, alpha, steepness, np.full(count, Status.STALLED, np.int8))
 
     @property
     def converged(self) -> Array:
@@ -112,59 +123,79 @@ def batches(count: int) -> list[Array]:
     return [everyone] if count <= _BATCH else np.array_split(everyone, -(-count // _BATCH))
 
 
+@dataclass
+class _Iterate:
+    """Where the searches stand. Every array has a column for each problem that is still going."""
+
+    places: Array  # in the batch
+    rows: Array
+    u: Array
+    value: Array
+    gradient: Array
+    step: Array  # the last one
+    change: Array  # over that step, in the gradient of the Lagrangian ½|u|² + λ·g
+    updates: Array  # what BFGS has learnt of the curvature; see `_bent`
+
+    def of(self, chosen: Array) -> "_Iterate":
+        columns = chosen.nonzero()[0]
+        return _Iterate(*(array.take(columns, axis=-1) for array in vars(self).values()))
+
+
 def _search(
     limit_state: LimitState, u: Array, rows: Array, tolerance: float, to_beat: Array
 ) -> DesignPoints:
-    """The arrays in the loop have a column for each problem that is still `active`."""
-    active: Array = np.arange(len(rows))
-    ends: list[list[Array]] = []
+    found, count = DesignPoints.unsought(*u.shape), len(rows)
     value, gradient = limit_state.gradient(u, rows)
-    updates = np.empty((0, 2, *u.shape))
-    step = change = np.ones(u.shape)
+    ones, no_updates = np.ones(u.shape), np.empty((0, 2, *u.shape))
+    now = _Iterate(np.arange(count), rows, u, value, gradient, ones, ones, no_updates)
     with np.errstate(all="ignore"):
         for iteration in range(_MAX_ITERATIONS + 1):
-            steepness = norm(gradient)
-            alpha, gap = gradient / steepness, value / steepness
-            done = np.maximum(gap**2, dot(u, u) - dot(alpha, u) ** 2) < tolerance**2
-            moved = dot(step, step) != 0
-            going = ~done & moved & np.isfinite(gap + steepness)
+            # A design point lies on the surface, and on the surface's normal through the origin.
+            steepness = norm(now.gradient)
+            off_surface = now.value / steepness
+            off_normal_squared = dot(now.u, now.u) - (dot(now.gradient, now.u) / steepness) ** 2
+            done = np.maximum(off_surface**2, off_normal_squared) < tolerance**2
+            going = ~done & now.step.any(axis=0) & np.isfinite(off_surface + steepness)
             if iteration >= _PATIENCE:
-                going &= ~(norm(u) > to_beat[active]) & (iteration < _MAX_ITERATIONS)
-            if not going.any():
-                ends.append([active, u, alpha, gap, steepness, done, moved])
-                break
+                going &= ~(norm(now.u) > to_beat[now.places]) & (iteration < _MAX_ITERATIONS)
             if not going.all():
-                ends.append(_columns(~going, active, u, alpha, gap, steepness, done, moved))
-                active, rows, u, gradient, alpha, gap, steepness, step, change, updates = _columns(
-                    going, active, rows, u, gradient, alpha, gap, steepness, step, change, updates
-                )
+                _record(found, now, np.flatnonzero(~going), done)
+                now = now.of(going)
+            if not going.any():
+                break
             if iteration:
-                updates = _learn_curvature(updates, step, change)
-            step, multiplier = _direction(updates, u, alpha, gap)
-            step, value, reached = _step(limit_state, u, rows, step, multiplier, gap, steepness)
-            change = step + multiplier / steepness * (reached - gradient)
-            u, gradient = u + step, reached
-        active, *fields = (np.concatenate(field, axis=-1) for field in zip(*ends, strict=True))
-        order = np.argsort(active, kind="stable")
-        return _outcome(*(field.take(order, axis=-1) for field in fields))
+                now.updates = _learn_curvature(now.updates, now.step, now.change)
+            _advance(limit_state, now)
+    found.forget(found.status.nonzero()[0])
+    return found
 
 
-def _columns(chosen: Array, *arrays: Array) -> list[Array]:
-    columns = chosen.nonzero()[0]
-    return [array.take(columns, axis=-1) for array in arrays]
+def _advance(limit_state: LimitState, now: _Iterate) -> None:
+    """One step of each search. With no curvature learnt yet, it is HL-RF's."""
+    steepness = norm(now.gradient)
+    alpha, gap = now.gradient / steepness, now.value / steepness
+    step, multiplier = _direction(now.updates, now.u, alpha, gap)
+    step, value, gradient = _step(limit_state, now.u, now.rows, step, multiplier, gap, steepness)
+    now.step, now.change = step, step + multiplier / steepness * (gradient - now.gradient)
+    now.u, now.value, now.gradient = now.u + step, value, gradient
 
 
-def _outcome(
-    u: Array, alpha: Array, gap: Array, steepness: Array, done: Array, moved: Array
-) -> DesignPoints:
-    """From where each search ended. `gap` is the distance that was left to the surface."""
-    status = np.where(moved, Status.ITERATION_LIMIT, Status.STALLED).astype(np.int8)
-    status[done] = Status.CONVERGED
+def _record(found: DesignPoints, now: _Iterate, ended: Array, done: Array) -> None:
+    """Each search that `ended` takes a last step, straight onto its tangent plane."""
+    u, gradient, places = (
+        now.u.take(ended, axis=1),
+        now.gradient.take(ended, axis=1),
+        now.places[ended],
+    )
+    steepness = norm(gradient)
+    alpha, gap = gradient / steepness, now.value[ended] / steepness
+    status = np.where(now.step[:, ended].any(axis=0), Status.ITERATION_LIMIT, Status.STALLED)
+    status[done[ended]] = Status.CONVERGED
     status[~np.isfinite(gap + steepness)] = Status.NOT_FINITE
     status[steepness == 0] = Status.NO_GRADIENT
-    found = DesignPoints(u - gap * alpha, gap - dot(alpha, u), alpha, steepness, status)
-    found.forget(status.nonzero()[0])
-    return found
+    found.u[:, places], found.alpha[:, places] = u - gap * alpha, alpha
+    found.beta[places], found.steepness[places] = gap - dot(alpha, u), steepness
+    found.status[places] = status
 
 
 def _bent(updates: Array, vector: Array) -> Array:

@@ -9,16 +9,21 @@ from scipy import special
 
 from calibrate.analyses.simulated_lives import sample_lives
 from calibrate.arrays import Array
-from calibrate.calibration.any_limit_state import ways_of_failing
+from calibrate.calibration.any_limit_state import by_method
 from calibrate.calibration.assessment import Assessor
 from calibrate.calibration.reliability import Pair, SeparableReliability
 from calibrate.calibration.solution import HIGHEST_TARGET, Reliability
+from calibrate.calibration.systems import SystemReliability
 from calibrate.errors import InputError
 from calibrate.loads.lifetime import LifetimeMaximum
 from calibrate.phrases import Phrase
+from calibrate.probability.adaptive_sampling import Effort, sample_rows
+from calibrate.probability.exact import lines_serve, ways_of_failing
+from calibrate.probability.first_order_system import system_index
 from calibrate.probability.form import Status
 from calibrate.probability.functions import LimitState
-from calibrate.probability.sampling import sample
+from calibrate.probability.lattice import BLOCK
+from calibrate.probability.sampling import Z_95, sample
 from calibrate.probability.sorm import breitung
 from calibrate.probability.tabulation.size_table import SizeTable
 from calibrate.study.factor_sets import FactorSet
@@ -38,6 +43,8 @@ class Plan:
 
 def _opinions(reliability: Reliability, sizes: Array, rows: Array, plan: Plan) -> Array:
     """FORM's, SORM's and sampling's β, and the ends of its interval, as [opinion, point]."""
+    if isinstance(reliability, SystemReliability):
+        return _of_system(reliability, sizes.ravel()[rows], rows, plan)
     if isinstance(reliability, SeparableReliability):
         each = np.array([_of_pair(p, -np.log(sizes), rows, plan) for p in reliability.pairs])
     else:
@@ -54,13 +61,45 @@ def _of_limit_state(table: SizeTable, sizes: Array, points: Array, plan: Plan) -
     limit_state, rows = table.limit_state.at(points, sizes), np.arange(len(points))
     found = table.solve(sizes, points)
     second_order, _ = breitung(limit_state, found, rows)
-    # Most samples go about the design points, and the rest about the origin.
-    ways = ways_of_failing(table.limit_state, points, sizes, found)
-    nearest = np.nan_to_num(found.u) * (found.beta > 0)
-    others = [np.where(np.isfinite(way.beta), way.u, nearest) for way in ways[1:]]
-    centres = np.stack([*[nearest] * 4, *others, *others, 0 * nearest], axis=1)
-    chances = _sampled(limit_state, centres, rows, plan)
-    return np.vstack([found.beta, second_order, -special.ndtri(chances)])
+    sampled, serve = np.empty((3, len(rows))), lines_serve(table.limit_state, points, sizes, found)
+    sampled[:, ~serve] = _adaptively(limit_state, len(found.u), rows[~serve], plan)
+    if serve.any():
+        # Most samples go about the design points, and the rest about the origin.
+        ways = ways_of_failing(
+            table.limit_state, points[serve], sizes[serve], found.part(rows[serve])
+        )
+        nearest = ways[0].u * (ways[0].beta > 0)
+        others = [np.where(np.isfinite(way.beta), way.u, nearest) for way in ways[1:]]
+        centres = np.stack([*[nearest] * 4, *others, *others, 0 * nearest], axis=1)
+        sampled[:, serve] = -special.ndtri(_sampled(limit_state, centres, rows[serve], plan))
+    return np.vstack([found.beta, second_order, sampled])
+
+
+def _of_system(system: SystemReliability, sizes: Array, points: Array, plan: Plan) -> Array:
+    rows, found = np.arange(len(points)), [table.solve(sizes, points) for table in system.tables]
+    second_order = [
+        by_method("sorm", table.limit_state, points, sizes, own).beta
+        for table, own in zip(system.tables, found, strict=True)
+    ]
+    planes = system.planes([own.alpha for own in found], points)
+    estimates = [
+        system_index(np.array(betas), planes, system.is_series)
+        for betas in ([own.beta for own in found], second_order)
+    ]
+    joint = system.joint
+    return np.vstack(
+        [*estimates, _adaptively(joint.at(points, sizes), len(joint.names), rows, plan)]
+    )
+
+
+def _adaptively(limit_state: LimitState, dimension: int, rows: Array, plan: Plan) -> Array:
+    """β and the ends of its interval, where design points do not show where failure lies.
+
+    The particles and the samples are others than those of `exact`.
+    """
+    effort = Effort(0.0, 1024, (-(-plan.samples // BLOCK),), 20_000, seed=plan.seed + 2)
+    beta, error, _ = sample_rows(limit_state, dimension, rows, effort)
+    return np.array([beta, beta - Z_95 * error, beta + Z_95 * error])
 
 
 def _of_pair(pair: Pair, log_dead_load: Array, rows: Array, plan: Plan) -> Array:
@@ -75,10 +114,11 @@ def _of_pair(pair: Pair, log_dead_load: Array, rows: Array, plan: Plan) -> Array
     alone = [np.concatenate([weak, 0 * heavy]), np.concatenate([0 * weak, heavy])]
     centres = np.stack([*[np.nan_to_num(found.u)] * 8, *alone], axis=1) * (z > 0)
     if isinstance(limit_state.load.marginals.get(LIFETIME), LifetimeMaximum):
-        chances = sample_lives(limit_state, centres, rows, plan.samples, plan.seed)
+        sampled = -special.ndtri(sample_lives(limit_state, centres, rows, plan.samples, plan.seed))
     else:
-        chances = _sampled(limit_state, centres, rows, plan)
-    return np.vstack([found.beta, second_order, -special.ndtri(chances)])
+        sampled, lost = -special.ndtri(_sampled(limit_state, centres, rows, plan)), ~found.converged
+        sampled[:, lost] = _adaptively(limit_state, len(found.u), rows[lost], plan)
+    return np.vstack([found.beta, second_order, sampled])
 
 
 def _sampled(limit_state: LimitState, centres: Array, rows: Array, plan: Plan) -> Array:

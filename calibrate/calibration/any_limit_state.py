@@ -1,6 +1,7 @@
-"""β for a family of any limit states, by FORM in all of their variables.
+"""β for a family of any limit states, in all of their variables.
 
-`sorm` and `exact` search on FORM's tables; the search corrects those from its direct solves.
+`sorm` and `exact` search on FORM's tables, which the search corrects from its direct solves. Under
+`exact`, a point whose failure FORM cannot picture has its table filled by sampling instead.
 """
 
 from functools import cached_property
@@ -9,18 +10,15 @@ import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.calibration.solution import Outcome, Reliability, least
-from calibrate.probability import line_sampling
-from calibrate.probability.form import DesignPoints, batches, solve
-from calibrate.probability.nearest import FURTHEST
+from calibrate.probability import exact
+from calibrate.probability.form import DesignPoints, batches
+from calibrate.probability.functions import LimitState
+from calibrate.probability.probes import FURTHEST
 from calibrate.probability.sized import SizedLimitState
 from calibrate.probability.sorm import breitung
-from calibrate.probability.tabulation.modes import modes
-from calibrate.probability.tabulation.size_table import TOLERANCE, SizeTable
+from calibrate.probability.tabulation.size_table import Nodes, SizeCurves, SizeTable
 from calibrate.study.cache import Cache, fingerprint
 from calibrate.study.family import LimitStateFamily
-
-_FIRST_ORDER_BEYOND = 8.5  # a β that no design needs corrected, and too deep to integrate
-_BEYOND = 1.5  # how much further out than the nearest design point the search for others starts
 
 
 class LimitStateReliability(Reliability):
@@ -31,17 +29,53 @@ class LimitStateReliability(Reliability):
         super().__init__(family, method, cache, [fingerprint(family.fingerprint, *family.reach)])
         self._reach = family.reach
 
+    @property
+    def wholes(self) -> list[SizedLimitState]:
+        """The limit states of which the least β governs."""
+        return list(self.family.limit_states.values())
+
     @cached_property
+    def _tables(self) -> list[SizeTable]:
+        def compute() -> list[SizeTable]:
+            nodes = Nodes(*self._reach)
+            tables = [SizeTable(each, nodes) for each in self.family.limit_states.values()]
+            for points in nodes.blocks():
+                for table in tables:
+                    table.fill(points)
+            return tables
+
+        return self._cache.get(("size tables", *self._inputs), compute)
+
+    @property
     def tables(self) -> list[SizeTable]:
-        limit_states = self.family.limit_states.values()
+        return self._tables
+
+    @cached_property
+    def _curves(self) -> list[SizeCurves]:
         return self._cache.get(
-            ("size tables", *self._inputs),
-            lambda: [SizeTable(limit_state, *self._reach) for limit_state in limit_states],
+            ("curves", self._method == "exact", *self._inputs), self._searched_curves
         )
+
+    def _searched_curves(self) -> list[SizeCurves]:
+        if self._method != "exact":
+            return list(self.tables)
+        return [exact.sampled_curves(t, t.limit_state, exact.misleads(t)) for t in self.tables]
+
+    @property
+    def count_to_sample(self) -> int:
+        return len(self.wholes)
+
+    def _to_sample(self, combination: int, point: int, size: float) -> tuple[LimitState, int]:
+        whole = self.wholes[combination]
+        return whole.at(np.array([point]), np.array([size])), len(whole.names)
+
+    def forget_tables(self) -> None:
+        for name in ("_tables", "_curves"):
+            vars(self).pop(name, None)
 
     def estimate(self, sizes: Array, members: Array) -> tuple[Array, Array]:
         points = self._points(members)
-        return least([table.interpolate(sizes, points) for table in self.tables])
+        return least([curves.interpolate(sizes, points) for curves in self._curves])
 
     def _points(self, members: Array) -> Array:
         cases = self.family.shape[1]
@@ -53,48 +87,43 @@ class LimitStateReliability(Reliability):
         return [self._outcome(table, sizes.ravel(), points) for table in self.tables]
 
     def _outcome(self, table: SizeTable, sizes: Array, points: Array) -> Outcome:
-        limit_state = table.limit_state
-        found = table.solve(sizes, points)
-        beta, status = found.beta.copy(), found.status.copy()
-        if self._method != "form":
-            refine = _integrated if self._method == "exact" else _second_order
-            wanted = np.flatnonzero(np.abs(found.beta) < _FIRST_ORDER_BEYOND)
-            for block in batches(len(wanted)) if wanted.size else ():
-                some = wanted[block]
-                beta[some], status[some] = refine(
-                    limit_state, points[some], sizes[some], found.part(some)
-                )
-        # Off its table, where no search goes, there is nothing to check a point against.
-        tabulated = np.where(
-            table.spans(sizes, points), table.interpolate(sizes, points)[0], found.beta
-        )
-        alpha = dict(zip(limit_state.names, limit_state.alpha(points, sizes, found), strict=True))
-        return Outcome(beta.clip(-FURTHEST, FURTHEST), status, found.beta, tabulated, alpha)
+        # `exact` needs no design point, so it does not wait for a search that the table saw fail.
+        sought = np.flatnonzero(~table.is_lost(sizes, points) | (self._method != "exact"))
+        found = DesignPoints.unsought(len(table.limit_state.names), len(points))
+        if sought.size:
+            found.adopt(sought, table.solve(sizes[sought], points[sought]), np.arange(len(sought)))
+        outcome = by_method(self._method, table.limit_state, points, sizes, found)
+        outcome = outcome._replace(irregular=outcome.irregular or bool(table.hidden[points].any()))
+        return set_beside(table, outcome, sizes, points)
 
 
-def _second_order(
-    limit_state: SizedLimitState, points: Array, sizes: Array, found: DesignPoints
-) -> tuple[Array, Array]:
-    return breitung(limit_state.at(points, sizes), found, np.arange(len(points)))
+def by_method(
+    method: str, limit_state: SizedLimitState, points: Array, sizes: Array, found: DesignPoints
+) -> Outcome:
+    """From FORM's design points. `checked` is FORM's β, or NaN where that does not count."""
+    beta, status, error = found.beta.copy(), found.status.copy(), np.zeros(len(points))
+    alpha, sampled = limit_state.alpha(points, sizes, found), np.zeros(len(points), bool)
+    if method == "exact":
+        alpha = alpha.copy()
+        for some in batches(len(points)):
+            own = exact.integrate(limit_state, points[some], sizes[some], found.part(some))
+            beta[some], error[some], status[some] = own.beta, own.error, own.status
+            alpha[:, some] = np.where(found.converged[some], alpha[:, some], own.importance**0.5)
+            sampled[some] = own.sampled
+    elif method == "sorm":
+        wanted = np.flatnonzero(np.abs(found.beta) < exact.FIRST_ORDER_BEYOND)
+        for some in (wanted[block] for block in batches(len(wanted)) if block.size):
+            batch, rows = limit_state.at(points[some], sizes[some]), np.arange(len(some))
+            beta[some], status[some] = breitung(batch, found.part(some), rows)
+    checked = np.where(sampled, np.nan, found.beta)
+    by_name = dict(zip(limit_state.names, alpha, strict=True))
+    beta = beta.clip(-FURTHEST, FURTHEST)
+    return Outcome(beta, status, checked, checked, by_name, error, bool(sampled.any()))
 
 
-def ways_of_failing(
-    limit_state: SizedLimitState, points: Array, sizes: Array, found: DesignPoints
-) -> list[DesignPoints]:
-    """`found`, and the other design points that add to p_f, as `line_sampling.rivals` has them."""
-    batch, rows, size = limit_state.at(points, sizes), np.arange(len(points)), len(found.u)
-    starts = [
-        solve(branch.at(points, sizes), np.zeros(found.u.shape), rows, TOLERANCE).u
-        for branch in limit_state.each_branch()
-    ]
-    for direction in modes(batch, size, rows).swapaxes(0, 1):
-        elsewhere = -(direction * found.alpha).sum(axis=0) < line_sampling.SAME_POINT
-        starts.append(direction * elsewhere * (found.beta + _BEYOND))
-    return line_sampling.rivals(batch, found, rows, starts, TOLERANCE)
-
-
-def _integrated(
-    limit_state: SizedLimitState, points: Array, sizes: Array, found: DesignPoints
-) -> tuple[Array, Array]:
-    ways = ways_of_failing(limit_state, points, sizes, found)
-    return line_sampling.integrate(limit_state.at(points, sizes), ways, np.arange(len(points)))
+def set_beside(curves: SizeCurves, outcome: Outcome, sizes: Array, points: Array) -> Outcome:
+    """With the table's β. Off its table, where no search goes, a point has nothing to check."""
+    tabulated = curves.interpolate(sizes, points)[0]
+    checkable = curves.nodes.spans(sizes, points) & np.isfinite(outcome.checked)
+    checked = np.where(checkable, outcome.checked, outcome.beta)
+    return outcome._replace(checked=checked, tabulated=np.where(checkable, tabulated, checked))

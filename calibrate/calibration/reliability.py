@@ -6,19 +6,23 @@ tens of thousands of points. The size is 1/D_n, where D_n is the dead load that 
 
 from functools import cached_property
 from itertools import starmap
+from typing import NamedTuple
 
 import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.calibration.any_limit_state import LimitStateReliability
 from calibrate.calibration.solution import HIGHEST_TARGET, Outcome, Reliability, Solution, least
-from calibrate.probability import form
+from calibrate.calibration.systems import SystemReliability
+from calibrate.inputs.formulas import Formula
+from calibrate.probability import exact, form, probes
+from calibrate.probability.adaptive_sampling import ROUGH, sample_rows
 from calibrate.probability.form import DesignPoints, Status, batches
-from calibrate.probability.functions import LogMargin
+from calibrate.probability.functions import LimitState, LogMargin, RandomFunction
 from calibrate.probability.nearest import Nearest
 from calibrate.probability.sorm import breitung
 from calibrate.probability.tabulation.curves import LOAD, RESISTANCE, Curves, trace
-from calibrate.probability.tabulation.integrated import Quantiles, integrate
+from calibrate.probability.tabulation.integrated import INDICES, Quantiles, integrate
 from calibrate.probability.tabulation.margins import ExactMargins, FormMargins
 from calibrate.probability.tabulation.tables import Table
 from calibrate.study.cache import Cache
@@ -31,8 +35,27 @@ _FORM_NODES, _EXACT_NODES = 24, 48  # exact slopes come from differences, which 
 # A direct solve this far from its table has another design point than the table, and is searched
 # again. If it stays gross, and on the unsafe side, one of the two is wrong and there is no answer.
 _DOUBTFUL, _GROSS = 0.05, 0.5
+_CANNOT_GOVERN = 0.3  # in β: a combination this far above another, thirty times a table's error
+_SMOOTH_WITHIN = 6.0  # in u: a formula that is smooth this far out hides nothing from its curve
 
 __all__ = ["Pair", "Reliability", "SeparableReliability", "Solution", "reliability_of"]
+
+
+class Tabulated(NamedTuple):
+    """What FORM's table has for some points, flat. `level` is R's at the design point."""
+
+    limit_state: LogMargin
+    z: Array
+    beta: Array
+    level: Array
+    rough: Array
+
+
+def _rough_rows(side: RandomFunction) -> Array:
+    if not (isinstance(side.function, Formula) and side.marginals):
+        return np.zeros(side.size, bool)
+    radius = np.full(side.size, _SMOOTH_WITHIN)
+    return probes.rough_within(side, len(side.marginals), np.arange(side.size), radius)
 
 
 class Pair:
@@ -50,22 +73,22 @@ class Pair:
         key = ("quantiles", side.fingerprint, sense)
         return self._cache.get(key, lambda: integrate(self._curves(side, sense)))
 
-    def _table(self, exact: bool) -> Table:
+    def _table(self, integrated: bool) -> Table:
         def compute() -> Table:
-            if exact:
+            if integrated:
                 return Table(ExactMargins(*starmap(self._quantiles, self._sides)), _EXACT_NODES)
             return Table(FormMargins(*starmap(self._curves, self._sides)), _FORM_NODES)
 
-        key = ("table", *(side.fingerprint for side, _ in self._sides), exact)
+        key = ("table", *(side.fingerprint for side, _ in self._sides), integrated)
         return self._cache.get(key, compute)
 
     @cached_property
     def first_order(self) -> Table:
-        return self._table(exact=False)
+        return self._table(integrated=False)
 
     @cached_property
     def exact(self) -> Table:
-        return self._table(exact=True)
+        return self._table(integrated=True)
 
     @cached_property
     def balance(self) -> Array:
@@ -76,35 +99,52 @@ class Pair:
         )
         return balance
 
+    @cached_property
+    def _rough(self) -> list[Array]:
+        """For each side, the rows where a user's formula has a kink, a step or a pole."""
+        return [_rough_rows(side.function) for side, _ in self._sides]
+
     def limit_state(self, members: Array, cases: Array, log_dead_load: Array) -> LogMargin:
         (resistance, _), (load, _) = self._sides
         return LogMargin(resistance.function, load.function, members, cases, log_dead_load)
 
+    def look_up(self, log_dead_load: Array, members: Array) -> Tabulated:
+        """`log_dead_load` has a row for each of `members`."""
+        own, cases = np.indices(log_dead_load.shape).reshape(2, -1)
+        z = self.balance[members] - log_dead_load
+        beta, level = self.first_order.look_up(z, members)
+        rough = self._rough[0][members[own]] | self._rough[1][cases]
+        limit_state = self.limit_state(members[own], cases, log_dead_load.ravel())
+        return Tabulated(limit_state, z.ravel(), beta.ravel(), level.ravel(), rough)
+
     def solve(self, log_dead_load: Array) -> tuple[LogMargin, DesignPoints]:
         """FORM in all the variables, for every point."""
-        return self.solve_members(log_dead_load, np.arange(len(log_dead_load)))[:2]
+        tabulated = self.look_up(log_dead_load, np.arange(len(log_dead_load)))
+        return tabulated.limit_state, self.solve_rows(tabulated, np.arange(log_dead_load.size))
 
-    def solve_members(
-        self, log_dead_load: Array, members: Array
-    ) -> tuple[LogMargin, DesignPoints, Array]:
-        """`log_dead_load` has a row for each. The table gives the starts, and its β comes last."""
-        own, cases = np.indices(log_dead_load.shape).reshape(2, -1)
-        limit_state = self.limit_state(members[own], cases, log_dead_load.ravel())
-        z, table = self.balance[members] - log_dead_load, self.first_order
-        beta, level = table.look_up(z, members)
-        start = table.design_points(z, members, level)
-        found = form.solve(limit_state, start, np.arange(z.size), TOLERANCE)
-        tabulated = np.minimum(beta.ravel(), HIGHEST_TARGET)
+    def solve_rows(self, table: Tabulated, rows: Array) -> DesignPoints:
+        """The table gives the starts. A rough formula is probed as on the general path."""
+        limit_state, margins = table.limit_state, self.first_order.margins
+        z, level = table.z[rows], table.level[rows]
+        start = np.concatenate(
+            [
+                margins.resistance.design_point(level, limit_state.resistance_rows[rows]),
+                margins.load.design_point(z - level, limit_state.load_rows[rows]),
+            ]
+        )
+        found = form.solve(limit_state, start, rows, TOLERANCE)
+        tabulated = np.minimum(table.beta[rows], HIGHEST_TARGET)
         gap = np.minimum(found.beta, HIGHEST_TARGET) - tabulated
-        if (doubtful := np.flatnonzero(np.abs(gap) > _DOUBTFUL)).size:
-            search = Nearest(limit_state, found.u[:, doubtful], doubtful, TOLERANCE)
-            search.try_from(search.everyone, np.zeros(search.best.u.shape))
+        if (doubtful := np.flatnonzero(table.rough[rows] | ~(np.abs(gap) <= _DOUBTFUL))).size:
+            start = np.nan_to_num(found.u[:, doubtful])
+            search = Nearest(limit_state, start, rows[doubtful], TOLERANCE)
+            search.try_from(search.everyone, np.zeros(start.shape))
             search.try_the_axes()
             search.probe()
             found.adopt(doubtful, search.best, search.everyone)
             gross = np.minimum(found.beta, HIGHEST_TARGET) > tabulated + _GROSS
             found.status[gross] = Status.NOT_NEAREST
-        return limit_state, found, beta.ravel()
+        return found
 
 
 class SeparableReliability(Reliability):
@@ -121,8 +161,12 @@ class SeparableReliability(Reliability):
         ]
 
     def forget_tables(self) -> None:
-        super().forget_tables()
-        vars(self).pop("pairs", None)
+        for name in ("pairs", "tables"):
+            vars(self).pop(name, None)
+
+    def _to_sample(self, combination: int, point: int, size: float) -> tuple[LimitState, int]:
+        pair, (member, case) = self.pairs[combination], np.divmod([point], self.family.shape[1])
+        return pair.limit_state(member, case, -np.log([size])), len(pair.names)
 
     @cached_property
     def tables(self) -> list[Table]:
@@ -141,27 +185,60 @@ class SeparableReliability(Reliability):
         return beta, slope / sizes
 
     def _outcomes(self, sizes: Array, members: Array) -> list[Outcome]:
-        log_dead_load, outcomes = -np.log(sizes), []
-        for pair, table in zip(self.pairs, self.tables, strict=True):
-            z = pair.balance[members] - log_dead_load
-            limit_state, found, tabulated = pair.solve_members(log_dead_load, members)
-            beta, status = found.beta, found.status
-            if isinstance(table.margins, ExactMargins):
-                rows = limit_state.resistance_rows, limit_state.load_rows
-                beta = table.margins.each(z.ravel(), *rows)[0]
-                tabulated = table.look_up(z, members)[0].ravel()
-                status = np.where(table.margins.doubtful(*rows), Status.UNCERTAIN, status)
-            checked = beta
-            if self._method == "sorm":
-                parts = [breitung(limit_state, found.part(rows), rows) for rows in batches(z.size)]
-                beta, status = (np.concatenate(field) for field in zip(*parts, strict=True))
-            alpha = dict(zip(pair.names, found.alpha, strict=True))
-            outcomes.append(Outcome(beta, status, checked, tabulated, alpha))
-        return outcomes
+        tables = [pair.look_up(-np.log(sizes), members) for pair in self.pairs]
+        pairs = list(zip(self.pairs, tables, strict=True))
+        if self._method in ("exact", "process"):
+            return [_integrated(pair, table, sizes, members) for pair, table in pairs]
+        if self._method == "sorm":
+            return [_second_order(pair, table) for pair, table in pairs]
+        governing = np.min([table.beta for table in tables], axis=0)
+        # A table's error is known only for a smooth formula, and up to the highest target.
+        trusted = ~np.any([table.rough for table in tables], axis=0) & (governing < HIGHEST_TARGET)
+        bound = np.where(trusted, governing + _CANNOT_GOVERN, np.inf)
+        return [_first_order(pair, table, bound) for pair, table in pairs]
+
+
+def _first_order(pair: Pair, table: Tabulated, bound: Array) -> Outcome:
+    """A point whose tabulated β is beyond its `bound` keeps that, as it cannot govern."""
+    beta, status = table.beta.astype(float), np.zeros(len(table.beta), np.int8)
+    alpha = np.zeros((len(pair.names), len(beta)))
+    if (rows := np.flatnonzero(~(table.beta > bound))).size:
+        found = pair.solve_rows(table, rows)
+        beta[rows], status[rows], alpha[:, rows] = found.beta, found.status, found.alpha
+    return Outcome(beta, status, beta, table.beta, dict(zip(pair.names, alpha, strict=True)))
+
+
+def _second_order(pair: Pair, table: Tabulated) -> Outcome:
+    found = pair.solve_rows(table, np.arange(len(table.z)))
+    parts = [breitung(table.limit_state, found.part(rows), rows) for rows in batches(len(table.z))]
+    beta, status = (np.concatenate(field) for field in zip(*parts, strict=True))
+    alpha = dict(zip(pair.names, found.alpha, strict=True))
+    return Outcome(beta, status, found.beta, table.beta, alpha)
+
+
+def _integrated(pair: Pair, table: Tabulated, sizes: Array, members: Array) -> Outcome:
+    """From the two sides' distributions; by sampling where those, or FORM's α, are lacking."""
+    limit_state, found = table.limit_state, pair.solve_rows(table, np.arange(sizes.size))
+    margins, rows = pair.exact.margins, (limit_state.resistance_rows, limit_state.load_rows)
+    assert isinstance(margins, ExactMargins)
+    beta = margins.each(table.z, *rows)[0]
+    tabulated = pair.exact.look_up(table.z.reshape(sizes.shape), members)[0].ravel()
+    alpha, lost = found.alpha.copy(), np.flatnonzero(~found.converged)
+    alpha[:, lost] = np.sqrt(sample_rows(limit_state, len(alpha), lost, ROUGH).importance)
+    share = np.square(alpha[: len(limit_state.resistance.marginals)]).sum(axis=0)
+    error = margins.error(beta, share, *rows)
+
+    doubtful = np.flatnonzero(margins.doubtful(*rows) | (exact.status_of(beta, error) > 0))
+    guide = pair.limit_state(*rows, -np.log(exact.guide_sizes(sizes.ravel())))
+    own = sample_rows(limit_state, len(alpha), doubtful, guide=guide)
+    beta[doubtful], error[doubtful] = own.beta.clip(INDICES[0], INDICES[-1]), own.error
+    tabulated[doubtful] = beta[doubtful]
+    by_name = dict(zip(pair.names, alpha, strict=True))
+    return Outcome(beta, exact.status_of(beta, error), beta, tabulated, by_name, error)
 
 
 def reliability_of(family: Family, method: str, cache: Cache) -> Reliability:
     if isinstance(family, SeparableFamily):
         return SeparableReliability(family, method, cache)
     assert isinstance(family, LimitStateFamily)
-    return LimitStateReliability(family, method, cache)
+    return (SystemReliability if family.joint else LimitStateReliability)(family, method, cache)

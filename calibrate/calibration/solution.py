@@ -16,7 +16,9 @@ import numpy as np
 from calibrate.arrays import Array
 from calibrate.errors import AnalysisError
 from calibrate.phrases import Phrase, joined
+from calibrate.probability.adaptive_sampling import Effort, sample_rows
 from calibrate.probability.form import Status
+from calibrate.probability.functions import LimitState
 from calibrate.study.cache import Cache, fingerprint
 from calibrate.study.family import Family
 
@@ -27,12 +29,18 @@ _POINTS_AT_ONCE = 32_768  # bounds the memory: a solve needs ten times what is k
 
 @dataclass(frozen=True)
 class Solution:
-    """For each point, as [member, case]. `importance` is FORM's α² in the governing combination."""
+    """For each point, as [member, case]. `importance` is FORM's α² in the governing combination.
+
+    `sampling_error` is the greatest standard error of any β, where the method integrates.
+    `irregular` is whether some point fails in a way that a plain search or lines would miss.
+    """
 
     beta: Array
     governing: Array
     table_error: Array
     importance: Mapping[str, Array]
+    sampling_error: float = 0.0
+    irregular: bool = False
 
 
 class Outcome(NamedTuple):
@@ -43,6 +51,8 @@ class Outcome(NamedTuple):
     checked: Array
     tabulated: Array
     alpha: Mapping[str, Array]
+    sampling_error: Array | float = 0.0
+    irregular: bool = False
 
 
 class Reliability(ABC):
@@ -63,9 +73,30 @@ class Reliability(ABC):
     def _outcomes(self, sizes: Array, members: Array) -> list[Outcome]:
         """One for each combination, at the sizes [member, case] of these members."""
 
+    @abstractmethod
     def forget_tables(self) -> None:
         """To free their memory, once the cache is cleared too. They are made again on demand."""
-        vars(self).pop("tables", None)
+
+    @property
+    def count_to_sample(self) -> int:
+        """How many limit states there are, of which the least β governs. A system is one."""
+        return len(self.family.combinations)
+
+    @abstractmethod
+    def _to_sample(self, combination: int, point: int, size: float) -> tuple[LimitState, int]:
+        """One of those at one point, as a batch of one; and its count of variables."""
+
+    def sampled(
+        self, combination: int, point: int, size: float, effort: Effort
+    ) -> tuple[float, float]:
+        """β and its standard error, by adaptive sampling alone."""
+
+        def compute() -> tuple[float, float]:
+            found = sample_rows(*self._to_sample(combination, point, size), np.arange(1), effort)
+            return float(found.beta[0]), float(found.error[0])
+
+        key = ("sampled", combination, point, size, effort, *self._inputs)
+        return self._cache.get(key, compute)
 
     def solve(self, sizes: Array) -> Solution:
         key = ("solution", fingerprint(self._method, sizes, *self._inputs))
@@ -77,11 +108,13 @@ class Reliability(ABC):
         governing = np.empty(shape, np.min_scalar_type(combinations))
         importance = defaultdict[str, Array](lambda: np.zeros(shape, np.float32))
         status = np.empty((combinations, *shape), np.int8)
+        sampling_error, irregular = 0.0, False
         step = max(1, _POINTS_AT_ONCE // shape[1])
         for first in range(0, shape[0], step):
             block = slice(first, first + step)
             outcomes = self._outcomes(sizes[block], np.arange(shape[0])[block])
-            *fields, alphas = zip(*outcomes, strict=True)
+            *fields, alphas, errors, flags = zip(*outcomes, strict=True)
+            irregular |= any(flags)
             betas, status[:, block], checked, tabulated = (
                 np.reshape(field, (combinations, -1, shape[1])) for field in fields
             )
@@ -90,10 +123,13 @@ class Reliability(ABC):
             error[block] = np.abs(direct - searched)
             for index, alpha in enumerate(alphas):
                 governs = governing[block] == index
+                sampling_error = np.where(governs.ravel(), errors[index], 0).max(
+                    initial=sampling_error
+                )
                 for name, own in alpha.items():
                     importance[name][block] += own.reshape(governs.shape) ** 2 * governs
         self._raise_failures(status.reshape(combinations, -1))
-        return Solution(beta, governing, error, dict(importance))
+        return Solution(beta, governing, error, dict(importance), float(sampling_error), irregular)
 
     def _raise_failures(self, status: Array) -> None:
         failures = [
@@ -121,6 +157,13 @@ class Reliability(ABC):
         ]
         if (more := len(failures) - _NAMED_FAILURES) > 0:
             lines.append(Phrase("  ... and {count} more.", count=more))
+        if any(status.is_of_the_search for *_, status in failures):
+            lines.append(
+                Phrase(
+                    "FORM and SORM need one smooth design point, which a corner, a step or a ring "
+                    'does not have. Set method = "exact", which needs none.'
+                )
+            )
         raise AnalysisError(joined("\n", lines))
 
 

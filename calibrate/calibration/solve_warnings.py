@@ -5,16 +5,43 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from calibrate.calibration.assessment import Assessment
+from calibrate.calibration.self_check import self_check
+from calibrate.inputs.corrections import moved
 from calibrate.inputs.goal import CURRENT
 from calibrate.phrases import Name, Phrase
-from calibrate.probability.nearest import FURTHEST
+from calibrate.probability.probes import FURTHEST
 from calibrate.study.study import Study
 
 _TABLE_ALARM = 0.01
 
 
-def solve_warnings(study: Study, sets: Mapping[str, Assessment]) -> list[Phrase]:
-    return [*_beyond_reach(study, sets), *_off_the_table(study, sets), *_uncosted(study, sets)]
+def solve_warnings(
+    study: Study, sets: Mapping[str, Assessment], brief: bool = False
+) -> list[Phrase]:
+    """`brief` spends less on the check by sampling, as suits one of many scenarios."""
+    return [
+        *self_check(study, sets, brief),
+        *_corrected(study, sets),
+        *_beyond_reach(study, sets),
+        *_off_the_table(study, sets),
+        *_uncosted(study, sets),
+    ]
+
+
+def _corrected(study: Study, sets: Mapping[str, Assessment]) -> Iterator[Phrase]:
+    touched = [
+        Name(family.name)
+        for index, family in enumerate(study.families if study.source.ran_before else ())
+        if any(each.solutions[index].irregular for each in sets.values())
+    ]
+    if touched:
+        yield moved(
+            Phrase(
+                "{families}: a pole, a step, a band or another irregular shape of failure is now "
+                "found at every point. Before, it could be missed, and β could be wrong.",
+                families=touched,
+            )
+        )
 
 
 def _uncosted(study: Study, sets: Mapping[str, Assessment]) -> Iterator[Phrase]:

@@ -44,7 +44,7 @@ def verify(
 ) -> None:
     """Check a run's points by FORM, SORM and sampling."""
     from calibrate.analyses import verification
-    from calibrate.reports.documents.verification import METHODS, verification_document
+    from calibrate.reports.documents.verification import has_failed, verification_document
     from calibrate.reports.run_folder import read_run
     from calibrate.study.cache import Cache
     from calibrate.study.corrections import since_the_run
@@ -73,7 +73,7 @@ def verify(
     summary |= {"samples": samples, "seed": seed, "points": points}
     summary["warnings"] = since_the_run(run.source, study.settings.method, study.warnings, points)
     output.deliver(verification_document(summary), summary, name="verification.json")
-    if any(point[method] is None for point in points for method in METHODS):
+    if has_failed(summary["method"], points):
         raise typer.Exit(1)
 
 

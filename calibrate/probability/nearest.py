@@ -1,8 +1,8 @@
 """The nearest design point, where a limit state may have several, or a saddle.
 
-A search stops at any point where u is normal to the surface. If that point is the nearest, the
-sphere just inside it holds no failure. So the sphere is probed: a probe that fails disproves the
-point, and is where the next search starts. Probes cannot prove that no nearer point exists.
+A search stops at any point where u is normal to the surface, and that need not be the nearest. So
+`probes.py` looks for a nearer failure, and the search starts again from what it finds. Where a
+failure is known to be nearer than every design point, as on a corner or a step, there is no answer.
 """
 
 from collections.abc import Iterator
@@ -12,19 +12,12 @@ import numpy as np
 from calibrate.arrays import Array, dot, norm
 from calibrate.probability.form import DesignPoints, Status, solve
 from calibrate.probability.functions import LimitState
+from calibrate.probability.probes import FURTHEST, NEGLIGIBLE, axes, probe, radius_within, spread
 
 TOLERANCE = 2e-5  # on a design point that is reported with its α
-_REPAIRS = 4  # searches from a failing probe, before the point is given up as not the nearest
-_JUST_INSIDE = 1 - 2e-4  # of β: the probes' radius, clear of the design point's own error
-_WELL_WITHIN = 0.6  # of that: an inner sphere, for a failure region that the outer one has passed
-_SADDLE_ANGLE = 0.15  # radians from the design point, where a saddle has fallen measurably
-_BLIND_RADIUS = 6.0  # where no search has converged yet
-_SPREAD_DIRECTIONS = 16  # beside the axes
-# Few problems leave room for many more directions, at no cost that anyone would notice.
-_MOST_DIRECTIONS, _SPARE_PROBES = 512, 20_000
-_PROBED_AT_ONCE = 512  # problems, so that the probes stay in the processor's cache
+_REPAIRS = 4  # searches from a probe, before the point is given up as not the nearest
+_SPREAD_DIRECTIONS = 32  # beside the axes, where a problem has no design point
 _SAME_BETA = 1e-7  # a point that is nearer by less is the same one, found again
-FURTHEST = 12.0  # p_f = 2e-33: no difference beyond this β means anything
 # A ray leads to another design point if it fails within 1.3·β + 0.5, and does so less than 0.7 of
 # the way to the tangent plane. Any ray further on only leads back to the point that is known.
 BEYOND, WELL_INSIDE = (1.3, 0.5), 0.7
@@ -37,9 +30,9 @@ def nearest(
     limit_state: LimitState, dimension: int, rows: Array, starts: int
 ) -> tuple[DesignPoints, list[DesignPoints]]:
     """The nearest design point found, and the outcome of each of the `starts` searches."""
-    search = Nearest(limit_state, np.zeros((dimension, len(rows))), rows, TOLERANCE)
+    search = Nearest(limit_state, np.zeros((dimension, len(rows))), rows, TOLERANCE, np.inf)
     searches = [
-        search.try_from(search.everyone, direction[:, None] * _radius(search.best.beta))
+        search.try_from(search.everyone, direction[:, None] * radius_within(search.best.beta))
         for direction in spread(dimension, starts - 1).T
     ]
     search.probe()
@@ -49,22 +42,35 @@ def nearest(
 class Nearest:
     """`best` is the nearest design point so far, with a column for each of `rows`.
 
-    `side` is the sign of g at the medians, which is the sign that β must have.
+    `side` is the sign of g at the medians, which is the sign that β must have. A slow search is
+    given up once it is further out than `far`.
     """
 
-    def __init__(self, limit_state: LimitState, start: Array, rows: Array, tolerance: float):
+    def __init__(
+        self,
+        limit_state: LimitState,
+        start: Array,
+        rows: Array,
+        tolerance: float,
+        far: float = 2 * FURTHEST,
+    ):
+        self._far = far
         self.limit_state, self.rows, self._tolerance = limit_state, rows, tolerance
         self.everyone = np.arange(len(rows))
         self.side = np.sign(limit_state.value(np.zeros(start.shape), rows))
         self.best = self._solve(self.everyone, start)
+        self._failure_radius = np.full(len(rows), np.inf)  # of the nearest probe that failed
 
     def _solve(self, columns: Array, start: Array) -> DesignPoints:
-        found = solve(self.limit_state, start, self.rows[columns], self._tolerance)
+        far = np.full(len(columns), self._far)
+        found = solve(self.limit_state, start, self.rows[columns], self._tolerance, far)
         _refuse(found, np.flatnonzero(found.beta * self.side[columns] < -self._tolerance))
         return found
 
     def try_from(self, columns: Array, start: Array) -> DesignPoints:
         """Search those columns again, and keep what is nearer."""
+        if not columns.size:
+            return self.best.part(columns)
         found, known = self._solve(columns, start), np.abs(self.best.beta[columns])
         nearer = found.converged & ~(known <= np.abs(found.beta) + _SAME_BETA)
         self.best.adopt(columns[nearer], found, nearer)
@@ -81,25 +87,40 @@ class Nearest:
         for columns, start in failing_axes(self.limit_state, self.best, self.rows, radius):
             self.try_from(columns, start)
 
-    def probe(self) -> None:
-        doubtful, best = self.everyone, self.best
-        for repair in range(_REPAIRS + 1):
-            start, disproved = _probe(
-                self.limit_state, best, doubtful, self.rows, self.side, repair
+    def probe(self, columns: Array | None = None) -> None:
+        """Search again from the probes' leads, for as long as that brings the point nearer."""
+        doubtful, best = self.everyone if columns is None else columns, self.best
+        for attempt in range(_REPAIRS):
+            before = np.abs(best.beta[doubtful])
+            leads = probe(
+                self.limit_state,
+                best.part(doubtful),
+                self.rows[doubtful],
+                self.side[doubtful],
+                attempt,
             )
-            if repair == _REPAIRS:
-                _refuse(best, doubtful[disproved & best.converged[doubtful]])
+            known = np.minimum(self._failure_radius[doubtful], leads.failure_radius)
+            self._failure_radius[doubtful] = known
+            if not leads.worth_it.any():
                 break
-            again = disproved | ~best.converged[doubtful]
-            if not again.any():
+            found = self.try_from(doubtful[leads.worth_it], leads.start[:, leads.worth_it])
+            after = np.abs(best.beta[doubtful])
+            settled = (after > before - self._tolerance) & (after < known + self._tolerance)
+            if not attempt:  # a lead that ends nowhere calls for a close look
+                settled[leads.worth_it] &= found.converged
+            # With no design point and no failure in sight, a second try is the last.
+            settled |= np.isnan(after) & np.isinf(known) & (attempt > 0)
+            if not (doubtful := doubtful[leads.worth_it & ~settled]).size:
                 break
-            doubtful = doubtful[again]
-            self.try_from(doubtful, start[:, again])
+        passed = np.abs(best.beta) > self._failure_radius + NEGLIGIBLE
+        _refuse(best, np.flatnonzero(passed))
 
     def cap(self) -> None:
         """Give ±FURTHEST to a β beyond it, and where no search found g = 0 within that radius."""
         best = self.best
-        lost = np.flatnonzero(~best.converged & (np.abs(self.side) == 1))
+        lost = np.flatnonzero(
+            ~best.converged & (np.abs(self.side) == 1) & (self._failure_radius > FURTHEST)
+        )
         for block in np.array_split(lost, len(lost) // _LOST_AT_ONCE + 1) if lost.size else ():
             clear = block[self._keeps_its_sign(block)]
             best.beta[clear], best.status[clear] = self.side[clear] * FURTHEST, Status.CONVERGED
@@ -109,7 +130,7 @@ class Nearest:
     def _keeps_its_sign(self, columns: Array) -> Array:
         """Many directions each descend g on spheres of growing radius."""
         size, rows, side = len(self.best.u), self.rows[columns], self.side[columns]
-        starts = np.hstack([np.eye(size), -np.eye(size), spread(size, 2 * _SPREAD_DIRECTIONS)])
+        starts = np.hstack([axes(size), spread(size, _SPREAD_DIRECTIONS)])
         directions, keeps = starts[..., None] * np.ones(len(rows)), np.ones(len(rows), bool)
         with np.errstate(all="ignore"):
             for step, radius in enumerate(np.minimum(np.arange(1, 2 * FURTHEST), FURTHEST), 2):
@@ -144,65 +165,3 @@ def failing_axes(
 def _refuse(found: DesignPoints, columns: Array) -> None:
     found.status[columns] = Status.NOT_NEAREST
     found.forget(columns)
-
-
-def _radius(beta: Array) -> Array:
-    return np.where(
-        np.isnan(beta), _BLIND_RADIUS, np.minimum(np.abs(beta), 2 * FURTHEST) * _JUST_INSIDE
-    )
-
-
-def spread(dimension: int, count: int, seed: int = 0) -> Array:
-    """Unit vectors in opposite pairs, the same in every run."""
-    half = np.random.default_rng(seed).standard_normal(((count + 1) // 2, dimension)).T
-    directions = np.stack([half, -half], axis=-1).reshape(dimension, -1)[:, :count]
-    unit: Array = directions / norm(directions)
-    return unit
-
-
-def _probe(
-    limit_state: LimitState,
-    best: DesignPoints,
-    columns: Array,
-    rows: Array,
-    side: Array,
-    seed: int,
-) -> tuple[Array, Array]:
-    """For each problem, whether a probe fails; and the best start if so, or if it has no point."""
-    dimension = len(best.u)
-    axes = np.eye(dimension)
-    count = max(_SPREAD_DIRECTIONS, min(_MOST_DIRECTIONS, _SPARE_PROBES // len(columns)))
-    directions = np.hstack([axes, -axes, spread(dimension, count, seed + 1)])
-    starts, fails = np.zeros((dimension, len(columns))), np.zeros(len(columns), bool)
-    for first in range(0, len(columns), _PROBED_AT_ONCE):
-        chosen = columns[first : first + _PROBED_AT_ONCE]
-        spheres = _spheres(directions, best.part(chosen))
-        values = np.vstack([limit_state.value(each, rows[chosen]) for each in spheres])
-        values *= side[chosen]
-        fails[first : first + len(chosen)] = failing = (values < 0).any(axis=0)
-        if (again := np.flatnonzero(failing | ~best.converged[chosen])).size:
-            probes = np.concatenate([*_spheres(directions, best.part(chosen[again]))], axis=1)
-            starts[:, first + again] = _deepest(probes, values[:, again])
-    return starts, fails
-
-
-def _spheres(directions: Array, found: DesignPoints) -> Iterator[Array]:
-    """Probes as [variable, direction, problem]: beside u, all about, and on an inner sphere."""
-    toward, radius = np.nan_to_num(found.u), _radius(found.beta)
-    toward /= np.maximum(norm(toward), 1e-300)
-    length = np.sqrt(
-        dot(toward, toward) + _SADDLE_ANGLE * (2 * directions.T @ toward + _SADDLE_ANGLE)
-    )
-    beside = toward[:, None] + _SADDLE_ANGLE * directions[..., None]
-    beside *= radius / length
-    yield beside
-    yield directions[..., None] * radius
-    yield directions[..., None] * (_WELL_WITHIN * radius)
-
-
-def _deepest(probes: Array, values: Array) -> Array:
-    """Of the probes that fail, one of the innermost; if none does, the nearest to failing."""
-    values = np.where(np.isnan(values), np.inf, values)
-    innermost = -1 / (dot(probes, probes) + 1e-9) + 1e-9 * np.tanh(values)
-    pick = np.where(values < 0, innermost, values).argmin(axis=0)
-    return probes[:, pick, np.arange(len(pick))]

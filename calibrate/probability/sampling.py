@@ -10,7 +10,7 @@ from calibrate.probability.form import Status
 from calibrate.probability.functions import LimitState
 
 _BLOCK = 100_000  # samples times problems in memory at once
-_Z_95 = 1.959964
+Z_95 = 1.959964
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def sample(
         low = np.nan_to_num(special.betaincinv(failures, samples - failures + 1, 0.025))
         high = np.nan_to_num(special.betaincinv(failures + 1, samples - failures, 0.975), nan=1)
     else:
-        half = _Z_95 * np.sqrt(np.maximum(squares / samples - pf**2, 0) / samples)
+        half = Z_95 * np.sqrt(np.maximum(squares / samples - pf**2, 0) / samples)
         low, high = np.clip(pf - half, 0, 1), np.where(failures, np.clip(pf + half, 0, 1), 1)
     status = np.select(
         [undefined, failures == 0, failures == samples],

@@ -4,8 +4,10 @@ The curve gives the reliability index of reaching each level, as `levels.py` def
 FORM's index; `integrated.py` finds the true one. docs/finding-beta.md has a picture.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +21,7 @@ from calibrate.probability.tabulation.spacing import Spacing, spacing_for
 RESISTANCE, LOAD = -1, 1
 FAR = 100.0  # a level that nothing reaches
 _NODES = 28  # enough to keep the bundled studies' tables within 0.002
+_NUMBERS_AT_ONCE = 8_000_000  # coordinates along the rays, which bounds the memory
 _CONSTANT = 1e-7  # the scale given to a quantity that does not vary
 _LEAST_SLOPE = 1e-3  # of the index, so that a flat stretch still leads somewhere
 _MISLEADING = 5.0  # the ratio of tangent to secant from which the tangent is no typical slope
@@ -95,33 +98,67 @@ def trace(function: RandomFunction, sense: int) -> Curves:
     """FORM's curve for each row. Every row's median must be positive."""
     rows, dimension = np.arange(function.size), len(function.marginals)
     levels = Levels(function, sense, medians(function), rows, np.zeros(function.size))
+    count = -(-function.size * (dimension + 2) ** 2 * len(RADII) // _NUMBERS_AT_ONCE)
+    blocks = [function.of_rows(some, {}) for some in np.array_split(rows, count)]
+    traced = [_trace_block(block, sense, _NODES) for block in blocks]
+    if any(_has_near_kink(each.index, each.slope, each.points) for each in traced):
+        traced = [_trace_block(block, sense, 2 * _NODES) for block in blocks]
+
+    def joined(parts: Iterable[Array], axis: int = 0) -> Array:
+        return np.concatenate(list(parts), axis=axis)
+
+    most = max(each.modes.shape[1] for each in traced)
+    ways = (np.pad(t.modes, ((0, 0), (0, most - t.modes.shape[1]), (0, 0))) for t in traced)
+    return Curves(
+        levels,
+        joined(each.scale for each in traced),
+        spacing_for(*joined((each.extent for each in traced), axis=1)),
+        Splines(joined(each.index for each in traced), joined(each.slope for each in traced)),
+        joined((each.points for each in traced), axis=1),
+        joined(ways, axis=2),
+        joined(each.irregular for each in traced),
+    )
+
+
+class _Traced(NamedTuple):
+    """The curves of some rows. `extent` has the arguments of `spacing_for`."""
+
+    scale: Array
+    extent: Array
+    index: Array
+    slope: Array
+    points: Array
+    modes: Array
+    irregular: Array
+
+
+def _trace_block(function: RandomFunction, sense: int, nodes: int) -> _Traced:
+    rows, dimension = np.arange(function.size), len(function.marginals)
+    levels = Levels(function, sense, medians(function), rows, np.zeros(function.size))
     steepest = -levels.gradient(np.zeros((dimension, function.size)), rows)[1]
     ways = modes(levels, dimension, rows)
     rays = _rays(levels, steepest, ways)
     reached = _reached(levels, rays)
     deepest = reached.max(axis=0)
     scale = _scale(norm(steepest), deepest)
-    spacing = spacing_for(scale, reached[0, 0], _at_radius(deepest, 4), deepest[-1])
-    varies = np.flatnonzero(scale > _CONSTANT)
-    for nodes in (_NODES, 2 * _NODES):
-        wanted = spacing.levels(nodes)
-        index, slope = wanted / scale[:, None], np.repeat(1 / scale[:, None], nodes, axis=1)
-        points, irregular = np.zeros((dimension, *wanted.shape)), np.zeros(function.size, bool)
-        if varies.size:
-            found = solve_levels(
-                levels, varies, wanted[varies], rays[..., varies], reached[..., varies]
-            )
-            index[varies] = found.beta.reshape(-1, nodes)
-            slope[varies] = 1 / found.steepness.reshape(-1, nodes)
-            points[:, varies] = found.u.reshape(dimension, -1, nodes)
-            lost = ~found.converged & (found.beta > 0) & (found.beta < _RELEVANT)
-            irregular[varies] = lost.reshape(-1, nodes).any(axis=1)
-        index = np.maximum.accumulate(index, axis=1)
-        slope *= spacing.stretch(wanted, rows[:, None]) / (nodes - 1)
-        slope = without_overshoot(index, np.where(np.isnan(slope), np.inf, slope))
-        if not _has_near_kink(index, slope, points):
-            break
-    return Curves(levels, scale, spacing, Splines(index, slope), points, ways, irregular)
+    extent = np.array([scale, reached[0, 0], _at_radius(deepest, 4), deepest[-1]])
+    spacing = spacing_for(*extent)
+    wanted = spacing.levels(nodes)
+    index, slope = wanted / scale[:, None], np.repeat(1 / scale[:, None], nodes, axis=1)
+    points, irregular = np.zeros((dimension, *wanted.shape)), np.zeros(function.size, bool)
+    if (varies := np.flatnonzero(scale > _CONSTANT)).size:
+        found = solve_levels(
+            levels, varies, wanted[varies], rays[..., varies], reached[..., varies]
+        )
+        index[varies] = found.beta.reshape(-1, nodes)
+        slope[varies] = 1 / found.steepness.reshape(-1, nodes)
+        points[:, varies] = found.u.reshape(dimension, -1, nodes)
+        lost = ~found.converged & (found.beta > 0) & (found.beta < _RELEVANT)
+        irregular[varies] = lost.reshape(-1, nodes).any(axis=1)
+    index = np.maximum.accumulate(index, axis=1)
+    slope *= spacing.stretch(wanted, rows[:, None]) / (nodes - 1)
+    slope = without_overshoot(index, np.where(np.isnan(slope), np.inf, slope))
+    return _Traced(scale, extent, index, slope, points, ways, irregular)
 
 
 def _has_near_kink(index: Array, slope: Array, points: Array) -> bool:

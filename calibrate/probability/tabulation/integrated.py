@@ -24,15 +24,26 @@ _LAG = 1.2  # a way whose index is this much higher adds under 2 % to p_f, from 
 _WIDE = 2.5  # the deviation of the points that look for what no design point shows
 # Random points would leave this standard error in the index. Sobol' points leave far less.
 _DOUBTFUL = 0.05
+_PARTS = 8  # of the points, each an even net in itself. How far they differ gives the real error.
+CHECKED = np.arange(2.0, 5.1, 0.5)  # the indices at which both errors are worked out
 
 
 @dataclass(frozen=True)
 class Quantiles:
-    """`levels` is [row, index]. A row is `doubtful` if too few points carry its tail."""
+    """`levels` is [row, index]. A row is `doubtful` if too few points carry its tail.
+
+    `error` has the standard errors of the CHECKED indices, as [row, index].
+    """
 
     curves: Curves
     levels: Array
     doubtful: Array
+    error: Array
+
+    def error_at(self, index: Array, rows: Array) -> Array:
+        nearest = np.searchsorted((CHECKED[1:] + CHECKED[:-1]) / 2, index)
+        error: Array = self.error[rows, nearest]
+        return error
 
 
 @lru_cache(maxsize=6)
@@ -46,6 +57,7 @@ def _normal_points(dimension: int, centres: int, each: int) -> tuple[Array, Arra
 
 def integrate(curves: Curves) -> Quantiles:
     levels, doubtful = np.zeros((len(curves.rows), len(INDICES))), np.zeros(len(curves.rows), bool)
+    error = np.zeros((len(curves.rows), len(CHECKED)))
     nodes, first_order = curves.dense(129)
     # A mode counts if, somewhere along it, it is nearly as bad as the design point at that radius.
     along = curves.levels.at(curves.modes[:, :, None] * _ALONG_A_MODE[:, None], curves.rows)
@@ -62,11 +74,11 @@ def integrate(curves: Curves) -> Quantiles:
         for added, wide, each in (first_try, (modes.any(axis=0), True, 4 * _EACH_CENTRE)):
             more = [modes[:, added] * radius for radius in _ALONG_A_MODE]
             u, weights = _points(np.hstack([centres, *more]), bool(wide or added.any()), each)
-            levels[row], doubtful[row] = _quantiles(curves.levels.at(u, rows), weights)
+            levels[row], doubtful[row], error[row] = _quantiles(curves.levels.at(u, rows), weights)
             if not doubtful[row]:
                 break
     # The slight rise makes a constant, or a value that a cap repeats, a very narrow variable.
-    return Quantiles(curves, levels + 1e-8 * INDICES, doubtful)
+    return Quantiles(curves, levels + 1e-8 * INDICES, doubtful, error)
 
 
 def _along(path: Array) -> Array:
@@ -95,13 +107,15 @@ def _points(centres: Array, wide: bool, each: int) -> tuple[Array, Array]:
     return u, 1 / density
 
 
-def _quantiles(levels: Array, weights: Array) -> tuple[Array, bool]:
+def _quantiles(levels: Array, weights: Array) -> tuple[Array, bool, Array]:
     worst_first = np.argsort(-levels)
     levels = np.clip(levels[worst_first], -FURTHEST, FURTHEST)
     weights = weights[worst_first] / weights.sum()
     beyond = weights.cumsum()
-    checked = np.arange(2.0, 5.1, 0.5)
-    ends = np.searchsorted(beyond, special.ndtr(-checked))
-    errors = np.sqrt(np.square(weights).cumsum()[ends]) / beyond[ends] / checked
+    ends = np.searchsorted(beyond, special.ndtr(-CHECKED))
+    errors = np.sqrt(np.square(weights).cumsum()[ends]) / beyond[ends] / CHECKED
     quantiles = np.interp(special.ndtr(-INDICES), beyond - weights / 2, levels)
-    return quantiles, bool(errors.max() > _DOUBTFUL)
+    part = worst_first * _PARTS // len(levels)
+    parts = np.array([np.bincount(part[: end + 1], weights[: end + 1], _PARTS) for end in ends])
+    error = parts.std(axis=1, ddof=1) * _PARTS**0.5 / beyond[ends] / CHECKED
+    return quantiles, bool(errors.max() > _DOUBTFUL), error

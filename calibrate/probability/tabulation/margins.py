@@ -20,7 +20,6 @@ from calibrate.probability.tabulation.curves import FAR, Curves
 from calibrate.probability.tabulation.integrated import FURTHEST, INDICES, Quantiles
 
 _BLOCK = 1 << 18  # elements at a time: about what a core's cache holds
-_TOP_INDEX = 40.0  # greater indices count as equal: p_f has long underflowed
 _STRIDE = 2  # every second quantile is enough for a sum over a smooth integrand
 # Levels in each deviation: FORM's last step mends a coarse grid, except where a bound bends it.
 _COARSE, _FINE, _BANDS = 6, 48, 12
@@ -82,30 +81,11 @@ def _blocks(count: int, width: int) -> list[slice]:
     return [slice(first, first + step) for first in range(0, count, step)]
 
 
-def _least_sums(resistance: Array, loads: list[Array]) -> Array:
-    """The level at which a² + b² is least, as [node, resistance, load].
-
-    `resistance` is a² as [level, row], and `loads` has b² for each node, at the first few levels.
-    As whole numbers with the level in their last bits, the least sum tells its own place, which is
-    twice as quick as argmin.
-    """
-    places = 1 << len(resistance).bit_length()
-    kind = np.int32 if places <= 256 else np.int64  # leaves β² a resolution of 1/2500 or finer
-    per_unit = 0.49 * np.iinfo(kind).max / places / _TOP_INDEX**2  # so that no sum overflows
-
-    def whole(squares: Array) -> Array:
-        # A constant's index is huge at every level, so only its rise is kept.
-        units = np.minimum(squares - squares.min(axis=0), _TOP_INDEX**2) * per_unit
-        rounded: Array = units.astype(kind, order="C") * places
-        return rounded
-
-    marked = whole(resistance) + np.arange(len(resistance), dtype=kind)[:, None]
-    least = np.empty((len(loads), resistance.shape[1], loads[0].shape[1]), kind)
-    for node, load in enumerate(map(whole, loads)):
-        for block in _blocks(resistance.shape[1], load.size):
-            (marked[: len(load), block, None] + load[:, None]).min(axis=0, out=least[node, block])
-    least &= places - 1
-    return least
+def _squares(index: Array) -> Array:
+    """Less each row's least, as a constant's huge index would drown the other side's in a sum."""
+    squares = np.square(index)
+    rise: Array = (squares - squares.min(axis=-1, keepdims=True)).astype(np.float32)
+    return rise
 
 
 class FormMargins:
@@ -137,19 +117,24 @@ class FormMargins:
     def grid(self, z: Array, rows: Array) -> Iterator[tuple[Array, ...]]:
         """z must not be negative. The design point's level then lies between 0 and z."""
         zero = int(np.searchsorted(self._levels, 0))
-        levels, squares = self._levels[zero:], self._squares[rows, zero:].T
+        levels, of_resistance = self._levels[zero:], self._squares[rows, zero:]
         # Nor is it where R alone has a greater index than S has with all of z.
         alone = self._load_index(z, self.load.rows[:, None], levels[:1]).max(axis=(0, 2))
-        ends = np.minimum(
-            np.searchsorted(levels, z.max(axis=0)), np.searchsorted(squares.min(axis=1), alone**2)
+        last = np.minimum(
+            np.searchsorted(levels, z.max(axis=0)),
+            np.searchsorted(of_resistance.min(axis=0), alone**2),
         )
-        loads = [
-            np.square(self._load_index(margin, self.load.rows, levels[: end + 1]).T, dtype="f4")
-            for margin, end in zip(z.T, ends, strict=True)
+        of_load = [
+            _squares(self._load_index(margin, self.load.rows, levels[: end + 1]))
+            for margin, end in zip(z.T, last, strict=True)
         ]
-        best = _least_sums(squares, loads)
         for block in _blocks(len(rows), _TEMPORARIES * z.size):
-            own = best[:, block].transpose(1, 2, 0).astype(np.intp, order="C") + zero
+            # At each node, the level where a² + b² is least, as [resistance, load].
+            best = [
+                (of_resistance[block, None, : squares.shape[1]] + squares).argmin(axis=-1)
+                for squares in of_load
+            ]
+            own = zero + np.stack(best, axis=-1)
             yield self._linearise(z, rows[block, None, None], self.load.rows[:, None], own)
 
     def _linearise(
@@ -177,6 +162,16 @@ class ExactMargins:
         resistance, load = self._sides
         either: Array = resistance.doubtful[resistance_rows] | load.doubtful[load_rows]
         return either
+
+    def error(self, beta: Array, share: Array, resistance_rows: Array, load_rows: Array) -> Array:
+        """About the standard error of β. `share` is the sum of α² over R's variables."""
+        resistance, load = self._sides
+        of_resistance, of_load = np.sqrt(share.clip(0, 1)), np.sqrt(1 - share.clip(0, 1))
+        error: Array = np.hypot(
+            of_resistance * resistance.error_at(of_resistance * beta, resistance_rows),
+            of_load * load.error_at(of_load * beta, load_rows),
+        )
+        return error
 
     def each(self, z: Array, resistance_rows: Array, load_rows: Array) -> tuple[Array, ...]:
         """β alone. The sum runs over the narrower side's quantiles, where the other is smooth."""

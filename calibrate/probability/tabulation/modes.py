@@ -8,7 +8,7 @@ import numpy as np
 
 from calibrate.arrays import Array, dot, norm
 from calibrate.probability.functions import LimitState
-from calibrate.probability.nearest import spread
+from calibrate.probability.probes import spread
 
 _MOST = 8  # modes kept for a row; each adds a ray to trace
 ALIKE = 0.9  # the cosine from which two directions count as one

@@ -81,12 +81,3 @@ class Table:
             if self._levels is not None:
                 level[doubtful] = found[2]
         return beta, level
-
-    def design_points(self, z: Array, resistance_rows: Array, level: Array) -> Array:
-        """FORM's, flat, from the level that `look_up` gave. They start the direct solves."""
-        resistance, load = self.margins.resistance, self.margins.load
-        sides = (
-            resistance.design_point(level, resistance_rows[:, None]),
-            load.design_point(z - level, load.rows),
-        )
-        return np.concatenate(sides).reshape(-1, z.size)

@@ -24,6 +24,12 @@ METHODS = ("form", "sorm", "sampling")
 _INTEGRATION_ERROR, _APPROXIMATION_ERROR = 0.02, 0.1
 
 
+def has_failed(method: str, points: Sequence[Mapping[str, Any]]) -> bool:
+    """A run that integrates needs no design point, so only sampling must give an opinion on it."""
+    needed = METHODS if method in ("form", "sorm") else ("sampling",)
+    return any(point[key] is None for point in points for key in needed)
+
+
 def _disagreement(method: str, points: Sequence[Mapping[str, Any]], outdated: bool) -> list[Block]:
     approximate = method in ("form", "sorm")
     allowed = _APPROXIMATION_ERROR if approximate else _INTEGRATION_ERROR
@@ -76,10 +82,16 @@ def verification_document(summary: Mapping[str, Any]) -> Document:
         )
     lead += map(caution, summary["warnings"])
     lead += _disagreement(summary["method"], points, outdated=bool(summary["warnings"]))
-    if len(complete) < len(points):
+    if has_failed(summary["method"], points):
         lead.append(caution(Phrase("A method failed on some points. Their cells are empty.")))
-    if complete:
-        gaps = [point["run"] - point["sampling"] for point in complete]
+    elif len(complete) < len(points):
+        lead.append(
+            Phrase(
+                "At some points FORM or SORM has no answer, as at a corner, and its cell is empty. "
+                "The run does not rely on them."
+            )
+        )
+    if gaps := [p["run"] - p["sampling"] for p in points if p["sampling"] is not None]:
         lead.append(
             Phrase(
                 "The run's β less sampling's lies between {low:+.3f} and {high:+.3f}.",
@@ -87,6 +99,7 @@ def verification_document(summary: Mapping[str, Any]) -> Document:
                 high=max(gaps),
             )
         )
+    if complete:
         x = [point["sampling"] for point in complete]
         series = [
             Series(

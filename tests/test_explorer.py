@@ -318,6 +318,7 @@ def test_the_script_judges_as_the_judge_does(visit, tmp_path, monkeypatch):
         assert dict(zip(families, shown, strict=True)) == {c["name"]: c[flag] for c in cases}
     count = sum(case["riskier"] or case["weaker"] for case in cases)
     assert page.inner_text(".verdict").startswith(f"Warning: {count} families are less safe")
+    assert "The worst is both." in page.inner_text(".verdict")  # its risk rises by a third
 
 
 def lognormal_beta(size, cov=0.2):

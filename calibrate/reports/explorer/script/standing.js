@@ -128,16 +128,18 @@ function overall(data, families) {
     outputs.resistance_change = mean((own) => own.resistanceChange);
     outputs.weaker_share = mean((own) => own.weakerShare);
   }
-  const rise = (own) => own.riskChange ?? Number.MAX_VALUE;
-  const worstFirst = families
-    .filter((own) => !own.outside)
-    .sort((one, other) => rise(other) - rise(one));
+  // The greatest rise in risk first. Then, where the risk does not rise, the greatest fall in β.
+  const rise = (own) => (own.riskier ? Math.min(own.riskChange ?? Infinity, Number.MAX_VALUE) : 0);
+  const fall = (own) => own.family.listed[data.today].min - own.min;
+  const lessSafe = families
+    .filter((own) => !own.outside && (own.riskier || own.weaker))
+    .sort((one, other) => rise(other) - rise(one) || fall(other) - fall(one));
   return {
     outside: families.filter((own) => own.outside), // of no weight, but they too need a verdict
     families,
     outputs,
     weakest,
-    lessSafe: worstFirst.filter((own) => own.riskier || own.weaker),
+    lessSafe,
     failures: {
       floor: data.floor !== null && outputs.min < data.floor - data.betaFall,
       budget: data.budget !== null && outputs.resistance_change > data.budget + SAME_RESISTANCE,

@@ -46,6 +46,16 @@ def follow(page, run):
     return quotes
 
 
+def unprinted(quotes):
+    """The quoted lines that were not printed, whatever their spacing."""
+    return [
+        line
+        for quote, printed in quotes
+        for line in quote.splitlines()
+        if " ".join(line.split()) not in " ".join(printed.split())
+    ]
+
+
 def _edit(path, rows):
     book = openpyxl.load_workbook(path)
     for row in rows:
@@ -63,7 +73,8 @@ def _edit(path, rows):
 
 def _run(arguments):
     command = [sys.executable, "-m", "calibrate", *arguments]
-    return subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", check=True)
+    return done.stdout + done.stderr
 
 
 def _keep(source, name):
@@ -87,7 +98,8 @@ def _photograph(report, address, name):
 def main():
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for page in PAGES:
-            follow(page, _run)
+            if lines := unprinted(follow(page, _run)):
+                sys.exit("\n".join([f"{page.name} quotes what is not printed:", *lines]))
         _keep("reports/comparison/figures/envelopes.png", "guide-wind.png")
         _keep("reports/amended/figures/families.png", "guide-families.png")
         _photograph("reports/committee/report.html", "#_from=proposal", "guide-proposal.png")

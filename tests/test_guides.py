@@ -2,13 +2,9 @@ import re
 
 import pytest
 
-from benchmarks.guides import PAGES, follow
+from benchmarks.guides import PAGES, follow, unprinted
 from calibrate.reports import folder, of_result
 from calibrate.study import cache
-
-
-def spaced(text):
-    return " ".join(text.split())
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
@@ -21,14 +17,15 @@ def test_a_guide_runs_and_prints_what_it_quotes(page, cli, monkeypatch):
 
     def run(arguments):
         draws = arguments[0] in ("run", "evaluate", "compare")
-        outcome = cli(*arguments, *["--no-figures"] * draws)
+        # Scenarios take most of an evaluation's time. The benchmark checks the lines on them.
+        quick = ["--set=scenarios={}"] * (arguments[0] == "evaluate")
+        outcome = cli(*arguments, *["--no-figures"] * draws, *quick)
         assert outcome.status == 0, outcome.err
         return outcome.out + outcome.err
 
     quotes = follow(page, run)
     assert quotes
-    for quote, printed in quotes:
-        assert [line for line in quote.splitlines() if spaced(line) not in spaced(printed)] == []
+    assert [line for line in unprinted(quotes) if "scenario" not in line] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

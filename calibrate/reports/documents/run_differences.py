@@ -17,7 +17,7 @@ _MOST_LINES = 8  # for each run, before the envelopes
 _LONGEST_VALUE = 60  # characters of a value in a sentence
 _STATISTIC = "statistics."
 # No number depends on these, but through the rows of statistics, which are compared themselves.
-_INCIDENTAL = ("title", "statistics", "baseline")
+_INCIDENTAL = ("format", "title", "statistics", "baseline")
 
 
 def differences_in_words(runs: Sequence[StoredRun], labels: Sequence[str]) -> Iterator[Block]:

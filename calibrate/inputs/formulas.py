@@ -10,7 +10,7 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any, NoReturn
 
 import numpy as np
@@ -132,6 +132,13 @@ def spelt(tree: Tree, least_precedence: int = 0) -> str:
     return f"({text})" if own < least_precedence else text
 
 
+@lru_cache(maxsize=1024)
+def _parsed(text: str) -> tuple[str, Tree]:
+    """The families of a study, and its scenarios, have most of their formulas in common."""
+    parser = Parser(text)
+    return parser.text, parser.arithmetic(parser.parsed())
+
+
 class Formula:
     """A formula, which may read named steps. Each step is worked out once in a call.
 
@@ -140,8 +147,7 @@ class Formula:
     """
 
     def __init__(self, text: str, steps: Steps | None = None) -> None:
-        parser = Parser(text)
-        self._take(parser.text, parser.arithmetic(parser.parsed()), steps or {})
+        self._take(*_parsed(text), steps or {})
 
     @staticmethod
     def of(text: str, tree: Tree, steps: Steps | None = None) -> "Formula":
@@ -151,13 +157,14 @@ class Formula:
         return formula
 
     def _take(self, text: str, tree: Tree, steps: Steps) -> None:
-        read = set(names_in(tree))
+        own = list(names_in(tree))
+        read = set(own)
         for name in reversed(list(steps)):
             if name in read:
                 read.update(steps[name].names)
         self.text, self.tree = text, tree
         self.steps: Steps = {name: step for name, step in steps.items() if name in read}
-        names = [*(name for step in self.steps.values() for name in step.names), *names_in(tree)]
+        names = [*(name for step in self.steps.values() for name in step.names), *own]
         self.names: tuple[str, ...] = tuple(n for n in dict.fromkeys(names) if n not in self.steps)
 
     def __repr__(self) -> str:

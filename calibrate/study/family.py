@@ -150,8 +150,24 @@ class SeparableFamily(Family):
 
     def design_resistances(self, factors: Factors) -> Array:
         """R_d, as [..., member]."""
-        found = self.divisor({**factors, **self.member_values})
+        names = [name for name in self.divisor.names if name not in self.member_values]
+        own = [factors[name] for name in names]
+        if any(map(np.ndim, own)):
+            return self._design_resistances(names, own)
+        # Its factors are often held, and a column's R_d is found by iteration.
+        key, last = tuple(map(float, own)), self._last_resistances
+        if (found := last.get(key)) is None:
+            last.clear()
+            last[key] = found = self._design_resistances(names, own)
+        return found.copy()
+
+    def _design_resistances(self, names: list[str], factors: list[Any]) -> Array:
+        found = self.divisor({**dict(zip(names, factors, strict=True)), **self.member_values})
         return found * np.ones(self.shape[0])
+
+    @cached_property
+    def _last_resistances(self) -> dict[tuple[float, ...], Array]:
+        return {}
 
     def design_loads(self, factors: Factors) -> Array:
         """S_d over the nominal dead load, as [..., case]."""

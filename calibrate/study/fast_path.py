@@ -12,8 +12,9 @@ import numpy as np
 from calibrate.arrays import Array
 from calibrate.inputs.branches import branches
 from calibrate.inputs.formulas import Formula
+from calibrate.loads.cases import TURKSTRA
 from calibrate.probability.functions import RandomFunction
-from calibrate.probability.tabulation.curves import LOAD, RESISTANCE
+from calibrate.probability.tabulation.curves import LOAD, RESISTANCE, medians
 from calibrate.study.family import Factors, SeparableFamily
 from calibrate.study.floors import floors
 
@@ -24,29 +25,32 @@ _ROUNDING = 1e-9
 
 def takes(family: SeparableFamily, factors: Factors) -> bool:
     """`factors` are any usual ones. They only give the loads their scale."""
-    design_loads = family.design_loads(factors)
-    return _is_regular(family.resistance.function, RESISTANCE) and all(
-        _takes_load(load.function, design_loads) for load in family.loads.values()
-    )
-
-
-def _takes_load(load: RandomFunction, design_loads: Array) -> bool:
-    """It may not be favourable, nor have a floor that hides that, as max(W − D, 0.04) has."""
-    formula = load.function
-    assert isinstance(formula, Formula)
-    medians, least = _medians(load), _NEXT_TO_NOTHING * np.maximum(design_loads, 0)
+    loads = [load.function for load in family.loads.values()]
+    least = _NEXT_TO_NOTHING * np.maximum(family.design_loads(factors), 0)
+    are_sums = family.combinations is TURKSTRA
     return (
-        bool((formula(medians) > least).all())
-        and not any(floors(formula))
-        and all((each(medians) >= 0).all() for each in branches(formula, load.marginals, ["max"]))
-        and _is_regular(load, LOAD)
+        all((medians(load) > least).all() for load in loads)
+        and (are_sums or all(_follows(load, LOAD) for load in loads))
+        and _follows(family.resistance.function, RESISTANCE)
     )
 
 
-def _is_regular(side: RandomFunction, sense: int) -> bool:
-    """`sense` is 1 if a greater value is the worse, and -1 if a smaller one is."""
+def _follows(side: RandomFunction, sense: int) -> bool:
     if not isinstance(formula := side.function, Formula):
         return True  # the tests hold the built-in resistances to the general path
+    if sense == LOAD and _hides_a_favourable_load(formula, side):
+        return False
+    return _is_regular(formula, side, sense)
+
+
+def _hides_a_favourable_load(formula: Formula, load: RandomFunction) -> bool:
+    """As max(W − D, 0.04) does, or max(W, D + 0.04) − D."""
+    values, options = _at_the_medians(load), branches(formula, load.marginals, ["max"])
+    return any(floors(formula)) or any((each(values) < 0).any() for each in options)
+
+
+def _is_regular(formula: Formula, side: RandomFunction, sense: int) -> bool:
+    """`sense` is 1 if a greater value is the worse, and -1 if a smaller one is."""
     if len(branches(formula, side.marginals, ("where",))) > 1:
         return False
     options = branches(formula, side.marginals)
@@ -67,12 +71,12 @@ def _turns(along: Array, rounding: Array) -> bool:
     return bool(((changes > rounding).any(axis=0) & (changes < -rounding).any(axis=0)).any())
 
 
-def _medians(side: RandomFunction) -> dict[str, Array]:
+def _at_the_medians(side: RandomFunction) -> dict[str, Array]:
     return side.arguments(np.zeros((len(side.marginals), side.size)), np.arange(side.size))
 
 
 def _along_each_axis(side: RandomFunction) -> Iterator[dict[str, Array]]:
     """The side's arguments, with one variable at a time moved, as [move, row]."""
-    medians, rows = _medians(side), np.arange(side.size)
+    usual, rows = _at_the_medians(side), np.arange(side.size)
     for name, marginal in side.marginals.items():
-        yield medians | {name: marginal(_ALONG_AN_AXIS * np.ones(side.size), rows)}
+        yield usual | {name: marginal(_ALONG_AN_AXIS * np.ones(side.size), rows)}

@@ -58,3 +58,8 @@ def test_a_size_that_one_limit_state_needs_and_another_forbids():
         found_for(states, "k", {"k": 1.0})
     found = found_for(states | {"strength": "4 * z * R - Q"}, "k", {"k": 1.0})
     assert found["governing"] == "strength"
+
+
+def test_a_system_is_told_that_each_limit_state_is_taken_alone():
+    found = found_for({"a": "z * R - Q", "b": "z * M - Q"}, "k", {"k": 2.0}, system="series")
+    assert "each limit state alone" in found["warnings"][0]

@@ -5,8 +5,10 @@ import pytest
 from scipy import integrate, stats
 from small_studies import beta_of_product, betas, in_a_folder, study_of  # noqa: F401
 
+from calibrate.inputs.formulas import Formula
 from calibrate.study.dropped_floors import dropped_floor_mattered
 from calibrate.study.family import SeparableFamily
+from calibrate.study.margin import Margin
 
 ROWS = "N,normal,1,0.1 W,gumbel,0.8,0.3 S,normal,,,0,0.3 T,normal,,,0,0.3 C,normal,1,0"
 
@@ -35,6 +37,12 @@ def test_with_no_resistance_any_load_above_zero_is_failure(floor, is_certain):
     expected = -12 if is_certain else beta_of_product(2.5, ("Q", -1))
     assert betas(study)[0] == pytest.approx(expected, abs=1e-3)
     assert dropped_floor_mattered(study.families[0]) == is_certain
+
+
+def test_and_a_floor_of_zero_then_leaves_the_search_a_slope():
+    margin = Margin("z", Formula("1"), Formula("a * max(X, 0)"))
+    values = {"z": 0.0, "a": np.array([2, 2, -2, -2]), "X": np.array([3, -3, 3, -3])}
+    assert margin(values).tolist() == [-6, 6, 0, 0]
 
 
 @pytest.mark.parametrize("load", ["max(Q - N, 0.001)", "max(Q, 1)", "Q - N"])

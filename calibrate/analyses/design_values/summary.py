@@ -12,7 +12,7 @@ from calibrate.errors import InputError, suggest
 from calibrate.inputs.formulas import Formula
 from calibrate.inputs.goal import BASELINE, CURRENT
 from calibrate.loads.cases import TURKSTRA
-from calibrate.phrases import Phrase, joined
+from calibrate.phrases import Phrase, joined, urgent
 from calibrate.study.factor_sets import FactorSet
 from calibrate.study.family import Family
 from calibrate.study.limit_states import python_parts
@@ -117,7 +117,11 @@ def design_values(
             for label, own in found.items()
         },
         "design_steps": step_values.in_the_design(family, point, reference) if today else {},
-        "warnings": [*study.warnings, *(_doubts(family, factors) if size else ())],
+        "warnings": [
+            *_of_a_system(family),
+            *study.warnings,
+            *(_doubts(family, factors) if size else ()),
+        ],
     }
 
 
@@ -143,6 +147,14 @@ def _load(part: Part, has_today: bool) -> dict[str, Any]:
         "factor": part.factor,
         "today": part.today if has_today else None,
     }
+
+
+def _of_a_system(family: Family) -> list[Phrase]:
+    warning = Phrase(
+        "These values are those of each limit state alone. The family is a system, whose own β "
+        "is lower in series and higher in parallel, so this design does not put it on the target."
+    )
+    return [urgent(warning)] if family.settings.system and len(family.combinations) > 1 else []
 
 
 def _doubts(family: Family, factors: Factors) -> list[Phrase]:

@@ -318,7 +318,8 @@ def test_the_script_judges_as_the_judge_does(visit, tmp_path, monkeypatch):
         assert dict(zip(families, shown, strict=True)) == {c["name"]: c[flag] for c in cases}
     count = sum(case["riskier"] or case["weaker"] for case in cases)
     assert page.inner_text(".verdict").startswith(f"Warning: {count} families are less safe")
-    assert "The worst is both." in page.inner_text(".verdict")  # its risk rises by a third
+    # Its risk rises by 39 %, and the next one's by 33 %.
+    assert "The worst is the heavier point falls." in page.inner_text(".verdict")
 
 
 def lognormal_beta(size, cov=0.2):
@@ -359,7 +360,7 @@ def test_it_opens_on_the_recommendation_under_the_alarms_and_the_edit(visit, dou
     page = visit(replace(explorer, doubts=["A doubt."]))
     gamma = result.sets["rounded"].factors.shared["gamma"]
     assert page.inner_text(".headline") == f"Recommendation: gamma 2.00 → {gamma:.2f}"
-    doubt, edit, _, *alarms = page.locator(".opening p").all_inner_texts()
+    doubt, edit, *alarms = page.locator(".opening p").all_inner_texts()
     assert doubt == "A doubt." and alarms == list(result.alarms) != []
     assert "S: c.o.v. 0.20 → 0.25" in edit
     assert f"from {lognormal_beta(2):.2f} to {lognormal_beta(2, 0.25):.2f}" in edit

@@ -11,7 +11,6 @@ def opening(explorer: Explorer, text: Speaker) -> str:
     lines = [
         *(("alarm", each) for each in explorer.doubts),
         *(("edit", each) for each in explorer.edits),
-        *(("edit of-the-run", each) for each in explorer.against_original),
         *(("alarm of-the-run", each) for each in explorer.alarms),
     ]
     paragraphs = "".join(f'<p class="{kind}">{text(line)}</p>' for kind, line in lines)

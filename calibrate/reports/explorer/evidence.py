@@ -1,6 +1,7 @@
 """The rest of the panel: the envelopes, each family, the weakest point and the other checks."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from calibrate.phrases import Phrase, Text, say
@@ -26,10 +27,10 @@ def evidence(explorer: Explorer, text: Speaker) -> str:
         "These figures are interpolated, to about 0.01 in β. Before a vote, confirm them with "
         "calibrate evaluate."
     )
-    remarks = "".join(f"<li>{text(each)}</li>" for each in explorer.remarks)
-    parts = [f'<ul class="remarks">{remarks}</ul>' * bool(remarks), caveat]
-    # After an edit, the picture of it is what the reader came for.
-    parts.insert(0 if explorer.edits else len(parts), _envelopes(explorer, text))
+    remarks, envelopes = _remarks(explorer.remarks, text), _envelopes(explorer, text)
+    parts = [remarks, caveat, envelopes]
+    if explorer.edits:  # the picture of an edit is what the reader came for
+        parts = [_remarks(explorer.against_original, text), caveat, envelopes, remarks]
     return (
         f'<div class="evidence">{"".join(parts)}{_by_family(explorer, text)}'
         f'<p id="weakest">{text(wording.weakest(least, family["label"], family["weakest"]))}</p>'
@@ -37,6 +38,12 @@ def evidence(explorer: Explorer, text: Speaker) -> str:
         f'<p class="note interpolation">{text(on_paper)}</p>'
         '<pre id="table" class="live on-screen" tabindex="0"></pre></div>'
     )
+
+
+def _remarks(sentences: Sequence[Text], text: Speaker) -> str:
+    """They are about the starting set, and so are hidden once a slider moves."""
+    items = "".join(f"<li>{text(each)}</li>" for each in sentences)
+    return f'<ul class="remarks">{items}</ul>' if items else ""
 
 
 def _key(explorer: Explorer, text: Speaker, with_original: bool = False) -> str:

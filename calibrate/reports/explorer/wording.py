@@ -82,4 +82,6 @@ WORDS = {
 def meaning(factor: str) -> Text:
     """A few words on a factor that the bundled studies use. A user's own has none."""
     key = f"meaning.{factor}"
-    return Name(key) if key in catalogue(ENGLISH)["names"] else ""
+    names = catalogue(ENGLISH)["names"]
+    says_it = " " in names.get(factor, "")  # as "γ_D favourable" does
+    return Name(key) if key in names and not says_it else ""

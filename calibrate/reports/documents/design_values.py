@@ -124,7 +124,7 @@ def _load_table(label: str, loads: Sequence[Summary]) -> Table:
 
 def _steps_at_the_design_point(label: str, steps: Summary) -> Table:
     columns = [Column(Phrase("Step of the check")), Column(Phrase("Nominal"), ".5g")]
-    columns.append(Column(Phrase("Design value"), ".5g"))
+    columns.append(Column(Phrase("Design value"), ".4g"))
     rows = [[name, each["nominal"], each["design_value"]] for name, each in steps.items()]
     return Table(Phrase("Steps of {label} at its design point", label=Name(label)), columns, rows)
 

@@ -55,7 +55,6 @@ def test_portuguese_has_the_standards_terms():
     found = [
         f"{path.name}: {text}"
         for path in (ROOT / "data/translations/pt-BR").glob("*.toml")
-        if path.name != "app.toml"
         for entries in tomllib.loads(path.read_text("utf-8")).values()
         for text in entries.values()
         if RIVALS.search(text)

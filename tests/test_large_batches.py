@@ -10,10 +10,10 @@ from conftest import one_point_study
 from scipy import stats
 
 import calibrate
-from calibrate.calibration import solution
+from calibrate.calibration import reliability, solution
 from calibrate.calibration.assessment import Assessor
 from calibrate.probability.quantiles import log_exponential
-from calibrate.probability.tabulation import size_table
+from calibrate.probability.tabulation import curves, size_table
 from calibrate.reports import cells
 from calibrate.reports.document import Document, Section
 from calibrate.reports.formats import workbook
@@ -40,6 +40,7 @@ BETA = (np.log(2) - (POWERS - 1) * SIGMA**2 / 2) / (SIGMA * np.hypot(POWERS, 1))
 def test_a_family_solved_a_member_at_a_time(tmp_path, monkeypatch, family, method):
     monkeypatch.setattr(solution, "_POINTS_AT_ONCE", 1)
     monkeypatch.setattr(size_table, "_POINTS_AT_ONCE", 4)
+    monkeypatch.setattr(curves, "_NUMBERS_AT_ONCE", 1)
     result = calibrate.evaluate(study(tmp_path, **family).with_changes({"method": method}))
     assert result.points["beta_current"].to_numpy() == pytest.approx(BETA, abs=1e-3)
     assert result.summary["table_error"] < 1e-3
@@ -49,11 +50,30 @@ def test_a_family_solved_a_member_at_a_time(tmp_path, monkeypatch, family, metho
 
 def test_members_share_a_table_only_if_they_differ_in_scale_alone(tmp_path):
     assessor = Assessor(study(tmp_path, **TWO_SIDES))
-    (reliability,) = assessor.reliabilities
-    assert reliability.tables[0]._row_of.tolist() == [0, 1, 0]
+    (own,) = assessor.reliabilities
+    assert own.tables[0]._row_of.tolist() == [0, 1, 0]
     assessor.forget_tables()
-    beta, _ = reliability.estimate(reliability.family.sizes({"gamma": 2.0}), np.arange(3))
+    beta, _ = own.estimate(own.family.sizes({"gamma": 2.0}), np.arange(3))
     assert beta.ravel() == pytest.approx(BETA, abs=1e-3)
+
+
+@pytest.mark.parametrize("method", ["form", "exact"])
+def test_many_combinations_share_one_table_of_the_least_beta(tmp_path, monkeypatch, method):
+    monkeypatch.setattr(reliability, "_MOST_TABULATED", 0)
+    loads = {"a": (1.0, 1), "b": (0.8, 2), "c": (1.05, 0.5), "d": (0.3, 3)}
+    combinations = {name: f"size * {scale} * Y**{power}" for name, (scale, power) in loads.items()}
+    changes = {"method": method, "combinations": combinations}
+    result = calibrate.run(study(tmp_path, **TWO_SIDES).with_changes(changes))
+    assert len(result.goal.assessor.reliabilities[0].tables) == 1
+
+    def betas(gamma):
+        scale, power = np.array(list(loads.values())).T[..., None]
+        margin = np.log(gamma / scale) - (POWERS - power) * SIGMA**2 / 2
+        return (margin / (SIGMA * np.hypot(POWERS, power))).min(axis=0)
+
+    gamma = result.summary["factor_sets"]["calibrated"]["factors"]["gamma"]
+    assert result.points["beta_calibrated"].to_numpy() == pytest.approx(betas(gamma), abs=2e-3)
+    assert np.argmin([np.mean((betas(gamma + d) - 3) ** 2) for d in (-0.01, 0, 0.01)]) == 1
 
 
 def test_the_gumbels_spline_within_its_nodes_and_beyond():

@@ -108,7 +108,7 @@ def _of_pair(pair: Pair, log_dead_load: Array, rows: Array, plan: Plan) -> Array
     second_order, _ = breitung(limit_state, found, rows)
     # Most samples go about the design point. Some go where the resistance or the load would fail
     # the member alone, which is where a second design point lies.
-    z, margins = (pair.balance - log_dead_load).ravel()[rows], pair.first_order.margins
+    z, margins = (pair.balance - log_dead_load).ravel()[rows], pair.margins
     weak = margins.resistance.design_point(z, limit_state.resistance_rows[rows])
     heavy = margins.load.design_point(z, limit_state.load_rows[rows])
     alone = [np.concatenate([weak, 0 * heavy]), np.concatenate([0 * weak, heavy])]

@@ -4,6 +4,7 @@ Each side reduces to a curve, and two curves give their pair's table. So a few h
 tens of thousands of points. The size is 1/D_n, where D_n is the dead load that the factors allow.
 """
 
+import math
 from functools import cached_property
 from itertools import starmap
 from typing import NamedTuple
@@ -23,8 +24,8 @@ from calibrate.probability.nearest import Nearest
 from calibrate.probability.sorm import breitung
 from calibrate.probability.tabulation.curves import LOAD, RESISTANCE, Curves, trace
 from calibrate.probability.tabulation.integrated import INDICES, Quantiles, integrate
-from calibrate.probability.tabulation.margins import ExactMargins, FormMargins
-from calibrate.probability.tabulation.tables import Table
+from calibrate.probability.tabulation.margins import ExactMargins, FormMargins, Margins
+from calibrate.probability.tabulation.tables import LeastTable, Table
 from calibrate.study.cache import Cache
 from calibrate.study.family import Family, LimitStateFamily, SeparableFamily
 from calibrate.study.variables import Quantity
@@ -35,6 +36,9 @@ _FORM_NODES, _EXACT_NODES = 24, 48  # exact slopes come from differences, which 
 # A direct solve this far from its table has another design point than the table, and is searched
 # again. If it stays gross, and on the unsafe side, one of the two is wrong and there is no answer.
 _DOUBTFUL, _GROSS = 0.05, 0.5
+# A table takes 300 to 450 bytes a point. A family with more combinations than the first of these,
+# and more points in all its tables than the second, keeps only the table of the least β.
+_MOST_TABLES, _MOST_TABULATED = 3, 600_000
 _CANNOT_GOVERN = 0.3  # in β: a combination this far above another, thirty times a table's error
 _SMOOTH_WITHIN = 6.0  # in u: a formula that is smooth this far out hides nothing from its curve
 
@@ -59,9 +63,15 @@ def _rough_rows(side: RandomFunction) -> Array:
 
 
 class Pair:
-    """A family's resistance against one of its load combinations."""
+    """A family's resistance against one of its load combinations.
 
-    def __init__(self, resistance: Quantity, load: Quantity, cache: Cache) -> None:
+    One that does not `keep_tables` goes back to the two curves for every look-up.
+    """
+
+    def __init__(
+        self, resistance: Quantity, load: Quantity, cache: Cache, keep_tables: bool
+    ) -> None:
+        self.keep_tables = keep_tables
         self._sides, self._cache = ((resistance, RESISTANCE), (load, LOAD)), cache
         self.names = [*resistance.function.marginals, *load.function.marginals]
 
@@ -73,14 +83,15 @@ class Pair:
         key = ("quantiles", side.fingerprint, sense)
         return self._cache.get(key, lambda: integrate(self._curves(side, sense)))
 
-    def _table(self, integrated: bool) -> Table:
-        def compute() -> Table:
-            if integrated:
-                return Table(ExactMargins(*starmap(self._quantiles, self._sides)), _EXACT_NODES)
-            return Table(FormMargins(*starmap(self._curves, self._sides)), _FORM_NODES)
+    def _margins(self, integrated: bool) -> Margins:
+        if integrated:
+            return ExactMargins(*starmap(self._quantiles, self._sides))
+        return FormMargins(*starmap(self._curves, self._sides))
 
+    def _table(self, integrated: bool) -> Table:
         key = ("table", *(side.fingerprint for side, _ in self._sides), integrated)
-        return self._cache.get(key, compute)
+        nodes = _EXACT_NODES if integrated else _FORM_NODES
+        return self._cache.get(key, lambda: Table(self._margins(integrated), nodes))
 
     @cached_property
     def first_order(self) -> Table:
@@ -91,12 +102,18 @@ class Pair:
         return self._table(integrated=True)
 
     @cached_property
+    def margins(self) -> Margins:
+        return self.first_order.margins if self.keep_tables else self._margins(integrated=False)
+
+    @cached_property
+    def exact_margins(self) -> Margins:
+        return self.exact.margins if self.keep_tables else self._margins(integrated=True)
+
+    @cached_property
     def balance(self) -> Array:
         """The ln D_n at which the medians of resistance and load are equal, as [member, case]."""
-        margins = self.first_order.margins
-        balance: Array = np.log(
-            margins.resistance.levels.median[:, None] / margins.load.levels.median
-        )
+        resistance, load = self.margins.resistance, self.margins.load
+        balance: Array = np.log(resistance.levels.median[:, None] / load.levels.median)
         return balance
 
     @cached_property
@@ -112,7 +129,10 @@ class Pair:
         """`log_dead_load` has a row for each of `members`."""
         own, cases = np.indices(log_dead_load.shape).reshape(2, -1)
         z = self.balance[members] - log_dead_load
-        beta, level = self.first_order.look_up(z, members)
+        if self.keep_tables:
+            beta, level = self.first_order.look_up(z, members)
+        else:
+            beta, _, level = self.margins.each(z.ravel(), members[own], cases)
         rough = self._rough[0][members[own]] | self._rough[1][cases]
         limit_state = self.limit_state(members[own], cases, log_dead_load.ravel())
         return Tabulated(limit_state, z.ravel(), beta.ravel(), level.ravel(), rough)
@@ -124,7 +144,7 @@ class Pair:
 
     def solve_rows(self, table: Tabulated, rows: Array) -> DesignPoints:
         """The table gives the starts. A rough formula is probed as on the general path."""
-        limit_state, margins = table.limit_state, self.first_order.margins
+        limit_state, margins = table.limit_state, self.margins
         z, level = table.z[rows], table.level[rows]
         start = np.concatenate(
             [
@@ -156,9 +176,10 @@ class SeparableReliability(Reliability):
 
     @cached_property
     def pairs(self) -> list[Pair]:
-        return [
-            Pair(self.family.resistance, load, self._cache) for load in self.family.loads.values()
-        ]
+        resistance, loads = self.family.resistance, self.family.loads.values()
+        points = math.prod(self.family.shape) * len(loads)
+        keep_tables = len(loads) <= _MOST_TABLES or points <= _MOST_TABULATED
+        return [Pair(resistance, load, self._cache, keep_tables) for load in loads]
 
     def forget_tables(self) -> None:
         for name in ("pairs", "tables"):
@@ -169,17 +190,21 @@ class SeparableReliability(Reliability):
         return pair.limit_state(member, case, -np.log([size])), len(pair.names)
 
     @cached_property
-    def tables(self) -> list[Table]:
+    def tables(self) -> list[Table] | list[LeastTable]:
         """SORM searches on FORM's tables; the search corrects them from its direct solves."""
         integrates = self._method in ("exact", "process")
-        return [pair.exact if integrates else pair.first_order for pair in self.pairs]
+        if self.pairs[0].keep_tables:
+            return [pair.exact if integrates else pair.first_order for pair in self.pairs]
+        each = [pair.exact_margins if integrates else pair.margins for pair in self.pairs]
+        key = ("least table", integrates, *self._inputs)
+        return [self._cache.get(key, lambda: LeastTable(each, _EXACT_NODES))]
 
     def estimate(self, sizes: Array, members: Array) -> tuple[Array, Array]:
         log_sizes = np.log(sizes)
         beta, slope = least(
             [
                 table.interpolate(pair.balance[members] + log_sizes, members)
-                for pair, table in zip(self.pairs, self.tables, strict=True)
+                for pair, table in zip(self.pairs, self.tables, strict=False)
             ]
         )
         return beta, slope / sizes
@@ -219,10 +244,11 @@ def _second_order(pair: Pair, table: Tabulated) -> Outcome:
 def _integrated(pair: Pair, table: Tabulated, sizes: Array, members: Array) -> Outcome:
     """From the two sides' distributions; by sampling where those, or FORM's α, are lacking."""
     limit_state, found = table.limit_state, pair.solve_rows(table, np.arange(sizes.size))
-    margins, rows = pair.exact.margins, (limit_state.resistance_rows, limit_state.load_rows)
+    margins, rows = pair.exact_margins, (limit_state.resistance_rows, limit_state.load_rows)
     assert isinstance(margins, ExactMargins)
     beta = margins.each(table.z, *rows)[0]
-    tabulated = pair.exact.look_up(table.z.reshape(sizes.shape), members)[0].ravel()
+    z = table.z.reshape(sizes.shape)
+    tabulated = pair.exact.look_up(z, members)[0].ravel() if pair.keep_tables else beta.copy()
     alpha, lost = found.alpha.copy(), np.flatnonzero(~found.converged)
     alpha[:, lost] = np.sqrt(sample_rows(limit_state, len(alpha), lost, ROUGH).importance)
     share = np.square(alpha[: len(limit_state.resistance.marginals)]).sum(axis=0)

@@ -4,6 +4,8 @@ Where the design point jumps, β has a kink that no cubic follows. Such a cell i
 a look-up that lands in it, or off the table, goes back to the curves.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from calibrate.arrays import Array
@@ -36,14 +38,19 @@ def _rough(slope: Array, between_bounds: bool) -> Array:
     return rough
 
 
+def _reach(margins: Margins) -> Array:
+    """The margin at which β is about _REACH, for each load."""
+    levels, index = margins.load.dense(_SCOUTED)
+    of_load = levels[margins.load.rows, np.minimum((index < _REACH).sum(axis=1), _SCOUTED)]
+    reach: Array = np.hypot(of_load, _REACH * margins.resistance.scale.max())
+    return reach
+
+
 class Table:
     def __init__(self, margins: Margins, nodes: int) -> None:
         self.margins = margins
         resistance, load = margins.resistance, margins.load
-        levels, index = load.dense(_SCOUTED)
-        load_reach = levels[load.rows, np.minimum((index < _REACH).sum(axis=1), _SCOUTED)]
-        reach = np.hypot(load_reach, _REACH * resistance.scale.max())
-        self._step = reach / (nodes - 1)
+        self._step = _reach(margins) / (nodes - 1)
         distinct, self._row_of = _distinct(margins.profiles)
         # β, its slope by the cell, and FORM's level of R. Single precision keeps β to 1e-6.
         shape = len(distinct), len(load.rows), nodes
@@ -81,3 +88,33 @@ class Table:
             if self._levels is not None:
                 level[doubtful] = found[2]
         return beta, level
+
+
+class LeastTable:
+    """The least β of one resistance against several loads, where a table for each would not fit.
+
+    It is tabulated against the first load's margin. Its cubics round off the kink where another
+    load takes over, which the search corrects from its direct solves.
+    """
+
+    def __init__(self, each: Sequence[Margins], nodes: int) -> None:
+        heavier = np.log([one.load.levels.median / each[0].load.levels.median for one in each])
+        self._first = heavier.max(axis=0)
+        last = (heavier + [_reach(one) for one in each]).max(axis=0)
+        self._step = (last - self._first) / (nodes - 1)
+        z = self._first[:, None] + self._step[:, None] * np.arange(nodes)
+        rows = each[0].resistance.rows
+        beta, slope = np.full((2, len(rows), *z.shape), np.inf, np.float32)
+        for margins, offset in zip(each, heavier, strict=True):
+            done = 0
+            for own, own_slope, *_ in margins.grid(z - offset[:, None], rows):
+                block = slice(done, done := done + len(own))
+                np.copyto(slope[block], own_slope * self._step[:, None], where=own < beta[block])
+                np.minimum(beta[block], own, out=beta[block])
+        self._splines = Splines(beta, slope, np.float32)
+
+    def interpolate(self, z: Array, resistance_rows: Array) -> tuple[Array, Array]:
+        """As for a `Table`."""
+        rows = resistance_rows[:, None] * len(self._step) + np.arange(len(self._step))
+        beta, slope = self._splines((z - self._first) / self._step, rows)
+        return beta, slope / self._step

@@ -23,9 +23,8 @@ from calibrate.study.study import Study
 _USUAL_ERROR, _USUAL_SHARE = 0.3, 0.08
 _INTEGRATION_ERROR = 0.06
 _CLOSER = Effort(0.01, 1024, (8, 16), 1024, seed=1)  # for a point that the rough look puts in doubt
-# A sampling's work is about 6 + its count of variables. This much takes a fifth of a second, and
-# the points' part is under a tenth of what FORM spends on them.
-_WORK, _WORK_PER_POINT = 200, 0.002
+# In the units of `_work`: a tenth of a second, and under a tenth of FORM's work on a point.
+_WORK, _WORK_PER_POINT = 110, 0.002
 _MOST_POINTS = 8  # of a family
 
 
@@ -44,8 +43,7 @@ def self_check(study: Study, sets: Mapping[str, Assessment], brief: bool) -> Ite
     for index in checked:
         family = study.families[index]
         reliability = reliability_of(family, study.settings.method, study.cache)
-        variables = max(len(function.marginals) for function in family.functions)
-        samplings = max(1, int(work / (6 + variables)))
+        samplings = max(1, int(work / _work(family)))
         points = _telling_points(family, index, sets)
         if doubted := _most_doubted(reliability, points, samplings, study.settings.method):
             yield _warning(family, *doubted, study.settings.method)
@@ -55,6 +53,13 @@ def _has_formulas(family: Family) -> bool:
     """A Python function may take seconds for one value, so it is left to its author."""
     in_python = any(python_parts(each.function) for each in family.functions)
     return isinstance(family.settings, OwnFamily) and not in_python
+
+
+def _work(family: Family) -> float:
+    """Of one sampling. It grows with the variables, and with the length of the formulas."""
+    variables = max(len(function.marginals) for function in family.functions)
+    texts = [max(family.combinations.values(), key=len), *(s.text for s in family.steps.values())]
+    return 6 + variables + sum(map(len, texts)) / 60
 
 
 def _telling_points(family: Family, index: int, sets: Mapping[str, Assessment]) -> list[_Point]:

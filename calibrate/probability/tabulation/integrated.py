@@ -25,6 +25,7 @@ _WIDE = 2.5  # the deviation of the points that look for what no design point sh
 # Random points would leave this standard error in the index. Sobol' points leave far less.
 _DOUBTFUL = 0.05
 _PARTS = 8  # of the points, each an even net in itself. How far they differ gives the real error.
+_WANTED = 0.02  # of that error, or the row gets a second try
 CHECKED = np.arange(2.0, 5.1, 0.5)  # the indices at which both errors are worked out
 
 
@@ -75,7 +76,7 @@ def integrate(curves: Curves) -> Quantiles:
             more = [modes[:, added] * radius for radius in _ALONG_A_MODE]
             u, weights = _points(np.hstack([centres, *more]), bool(wide or added.any()), each)
             levels[row], doubtful[row], error[row] = _quantiles(curves.levels.at(u, rows), weights)
-            if not doubtful[row]:
+            if not doubtful[row] and error[row].max() < _WANTED:
                 break
     # The slight rise makes a constant, or a value that a cap repeats, a very narrow variable.
     return Quantiles(curves, levels + 1e-8 * INDICES, doubtful, error)

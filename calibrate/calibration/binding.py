@@ -22,7 +22,10 @@ def heeding_what_binds(
     """
     if not (of_scenarios := np.array([bool(term.scenario) for term in problem.terms])).any():
         return search(problem)[0]
-    chosen = ~of_scenarios | (problem.term_margins(start[None]) < _NEAR)
+    # Where a family nearly binds in the study too, as under dead load alone, that mostly suffices.
+    families = np.array([term.family.name for term in problem.terms])
+    near = problem.term_margins(start[None]) < _NEAR
+    chosen = ~of_scenarios | (near & ~np.isin(families, families[near & ~of_scenarios]))
     while True:
         answer, ends = search(problem.heeding(chosen))
         if not len(ends) or chosen.all():
@@ -30,4 +33,4 @@ def heeding_what_binds(
         margins = problem.term_margins(np.array(ends))
         if not (margins[~chosen] < -EXACT).any():
             return answer
-        chosen |= margins < _NEAR
+        chosen |= margins < -EXACT

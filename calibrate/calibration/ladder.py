@@ -86,7 +86,7 @@ def _choices(study: Study, problem: Problem, optimum: Array) -> list[Choice]:
     ]
     if not masks:
         return []
-    own = problem.heeding(np.array([not term.scenario for term in problem.terms]))
+    own = problem.without_scenarios
     sample = own.sampled(np.full(size, np.nan))
     count = min(_START_BUDGET // (sample.points * len(masks)), _MOST_RANDOM_STARTS)
     at_random = np.random.default_rng(study.settings.seed).uniform(low, high, (count, size))

@@ -167,6 +167,11 @@ class Problem:
         return replace(self, terms=list(compress(self.terms, chosen)))
 
     @cached_property
+    def without_scenarios(self) -> "Problem":
+        """Scenarios that only change the weights stay, as they cost next to nothing."""
+        return replace(self, terms=[term for term in self.terms if not term.scenario])
+
+    @cached_property
     def unconstrained(self) -> "Problem":
         """For the objective alone."""
         terms = [replace(t, safeguards=(), floors=()) for t in self.terms if t.share]
@@ -236,10 +241,14 @@ class Problem:
         factors = self.factors(position)
         return [term.estimate(term.sizes(self._for(term, factors)))[0] for term in self.terms]
 
-    def sampled(self, position: Array) -> "Problem":
+    def sampled(self, position: Array, only_scenarios: bool = False) -> "Problem":
         """A small stand-in, with the same constraints and the same risks at `position`."""
         factors = self.factors(position)
-        return replace(self, terms=[term.sampled(self._for(term, factors)) for term in self.terms])
+        terms = [
+            term.sampled(self._for(term, factors)) if term.scenario or not only_scenarios else term
+            for term in self.terms
+        ]
+        return replace(self, terms=terms)
 
 
 def _margins(

@@ -141,7 +141,8 @@ def _findings(search: Search, direct: Confirmation) -> Findings:
     best = search.best()
     if not direct.problem.free:
         return Findings()
-    problem, position = direct.problem, best.position
+    position = best.position
+    problem = direct.problem.sampled(position, only_scenarios=True)
     model = problem.linearise(position[None])[0]
     return Findings(
         tuple(search.history),

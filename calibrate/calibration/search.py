@@ -24,6 +24,7 @@ _SOLVES, _DIPS, _ROUNDINGS, _RIVALS = 10, 40, 5, 12
 _DEAR = 5e-4  # a clearance that costs this fraction of the objective is worth another solve
 # A sampled β never quite agrees with its table. This much is within the sampling's own error.
 _SAMPLING_NOISE = 0.02
+_SCENARIOS_COST = 0.03  # well within the range of basins that are polished
 _NO_GAIN = 0.003  # of the objective
 
 
@@ -87,16 +88,27 @@ class Search:
             self._direct.finds_dips(problem.factor_set(np.empty(0)))
             self._solve(np.empty(0))
             return
-        path, starts, self._ends = explore(problem, self._listed, seed)
+        path, starts, self._ends = explore(problem.without_scenarios, self._listed, seed)
         places, index = np.unique([*path, starts[0]], axis=0, return_inverse=True)
         *flown, descended = problem.unconstrained.scores(places).objective[index].tolist()
         self.history = [*(("swarm", each) for each in flown), ("descents", descended)]
+        if len(problem.without_scenarios.terms) < len(problem.terms):
+            starts = self._within_scenarios(starts, descended)
         found = self._improve(starts, CLEARANCE)
         best, first = self.best(), self.optima[0].position
         price = shadow_price(self.problem, first, self.problem.linearise(first[None])[0])
         # A listed set may lie in a better basin, or right on a constraint.
         if best.trial.objective < found or price * CLEARANCE > _DEAR:
             self._improve([best.position], CLOSE_CLEARANCE)
+
+    def _within_scenarios(self, starts: list[Array], without_them: float) -> list[Array]:
+        """The swarm flew without them. If they cost much, another basin may now be the best."""
+        optima = self._polished(starts, CLEARANCE)
+        starts, best = [optimum.position for optimum in optima], optima[0].scores
+        if best.objective < without_them * (1 + _SCENARIOS_COST) and best.shortfall < CLEARANCE:
+            return starts
+        _, others, self._ends = explore(self.problem, [*starts, *self._listed], self._seed)
+        return [starts[0], *others]
 
     def _solve(self, position: Array) -> Trial:
         trial = self._nearest = self._direct.solve(CALIBRATED, self.problem.factor_set(position))

@@ -1,7 +1,7 @@
 """The fewest changes beside an exhaustive search of the grid: python -m benchmarks.ladder
 
-The exhaustive search is that of `benchmarks.search`'s reference, which shares only the β tables. Its
-best sets are solved directly until one meets the constraints.
+The exhaustive search scores every set as the reference of `benchmarks.search` does, which shares
+only the β tables. Its best sets are solved directly until one meets the constraints.
 """
 
 import tempfile

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -65,11 +64,6 @@ class Assessor:
 
     def assess(self, name: str, factors: FactorSet) -> Assessment:
         return assess(name, factors, [(self.scenario, each) for each in self.reliabilities])
-
-    def goal(self, today: Assessment | None) -> Any:
-        from calibrate.calibration.goal import goal_of
-
-        return goal_of(self, today)
 
     def mean(self, assessment: Assessment) -> float:
         pairs = zip(self.weights, assessment.solutions, strict=True)

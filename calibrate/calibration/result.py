@@ -94,7 +94,7 @@ class Result:
     def summary(self) -> dict[str, Any]:
         """What summary.json holds."""
         settings = self.study.settings
-        errors = [s.table_error.max() for each in self.sets.values() for s in each.solutions]
+        solutions = [solution for each in self.sets.values() for solution in each.solutions]
         summary = {
             "format": FORMAT,
             "version": __version__,
@@ -110,7 +110,8 @@ class Result:
             "safeguard": settings.safeguard,
             "resistance_budget": settings.budget,
             "points": self.study.points,
-            "table_error": float(max(errors)),
+            "table_error": float(max(each.table_error.max() for each in solutions)),
+            "sampling_error": max(each.sampling_error for each in solutions),
             "warnings": list(self.warnings),
             "recommended": self.recommended,
             "factor_sets": self._set_summaries,

@@ -222,7 +222,11 @@ class _Setting:
         warnings += solve_warnings(study, assessed)
         scenarios = {name: _judged(each, sets) for name, each in self.scenarios.items()}
         for name, each in scenarios.items():
-            doubts = solve_warnings(each.study, each.sets) if self._has_own_beta(name) else ()
+            doubts = (
+                solve_warnings(each.study, each.sets, brief=True)
+                if self._has_own_beta(name)
+                else ()
+            )
             warnings += [in_scenario(name, w) for w in doubts if isinstance(w, Urgent)]
         result = replace(result_of(goal, assessed, warnings, findings), scenarios=scenarios)
         return _beside_original(result, sets)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from calibrate.calibration.judge import BETA_FALL, RISK_RISE, verdicts  # noqa: F401
+from calibrate.calibration.judge import verdicts
 from calibrate.inputs.goal import CALIBRATED, CARRIED, CARRIED_RECOMMENDATION, CURRENT, ROUNDED
 from calibrate.phrases import Name, Phrase, joined
 

@@ -11,6 +11,11 @@ from calibrate.reports.documents.recommendation import number
 
 
 def question(summary: Mapping[str, Any], targets: Mapping[str, float]) -> Iterator[Phrase]:
+    if error := summary["sampling_error"]:
+        yield Phrase(
+            "β is integrated numerically, with a standard error of at most {error:.3f}.",
+            error=max(error, 0.001),
+        )
     points, method = summary["points"], Name(f"method.{summary['method']}")
     if summary["objective"] == "least_risk":
         yield Phrase(

@@ -89,7 +89,7 @@ def _figure(summary: Summary, steps: list[str]) -> Figure:
     for colour, name in enumerate(steps, start=1):
         x, y = (percent(key, [name]) for key in ("resistance_change", "risk_change"))
         if ends := risk_range(summary, name):
-            series.append(Series("", 2 * x, [100 * end for end in ends], colour))
+            series += [Series("", x, [100 * end], colour, edge=True) for end in ends]
         series.append(Series(_label(summary, name), x, y, colour, "points"))
     notes = [
         Phrase("A proposal under the black line buys more safety than stronger members would.")

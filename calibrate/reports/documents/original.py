@@ -46,7 +46,7 @@ def _reference(summary: Summary) -> str:
 
 
 def what_the_edit_did(summary: Summary, target: float | str = "") -> Iterator[Phrase]:
-    """`target` is the study's `target_beta`, as it is stated."""
+    """`target` is the study's `target_beta`, as it is stated. With none, no setting is named."""
     if not (original := summary.get("original")):
         return
     name = _reference(summary)
@@ -76,11 +76,14 @@ def what_the_edit_did(summary: Summary, target: float | str = "") -> Iterator[Ph
 def _target(before: float, after: float, stated: float | str) -> Phrase:
     if abs(after - before) < _SAME or stated == BASELINE:
         return Phrase("The target stays at {target:.2f}.", target=after)
-    return Phrase(
+    moved = Phrase(
         "The target is today's mean β, so it moved from {before:.2f} to {after:.2f}: a worse "
-        'statistic lowers it. To hold it, set target_beta = "baseline".',
+        "statistic lowers it.",
         before=before,
         after=after,
+    )
+    return joined(
+        " ", [moved, Phrase('To hold it, set target_beta = "baseline".') if stated else ""]
     )
 
 

@@ -169,10 +169,8 @@ def _risk_and_cost(summary: Summary, name: str) -> Iterator[Phrase]:
 def _verdict(summary: Summary, name: str) -> Iterator[Phrase]:
     if alarms(summary, name):
         return
-    if count := len(scenario_sets(summary)):
-        yield Phrase(
-            "No family is less safe, in the study or in its {count} scenario(s).", count=count
-        )
+    if scenario_sets(summary):
+        yield Phrase("No family is less safe, in the study or in any scenario.")
     else:
         yield Phrase("No family's failure probability rises, and no family's least β falls.")
 

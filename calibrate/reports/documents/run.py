@@ -27,6 +27,7 @@ from calibrate.reports.documents import (
     inputs,
     ladder,
     original,
+    placeholders,
     recommendation,
     scenarios,
     statistics,
@@ -169,6 +170,7 @@ class RunReport:
         result, summary = self.result, self.summary
         settings, searched = result.study.settings, CALIBRATED in self.sets
         yield from map(caution, result.doubts)
+        yield from placeholders.cautions(result.study)
         # With no search, each listed set is a proposal.
         judged = [self.main] if searched else self.sets
         alarms = [alarm for name in judged for alarm in recommendation.alarms(summary, name)]

@@ -40,7 +40,8 @@ def overview(summary: Summary, name: str) -> Table:
             sets[name]["risk_change"],
             sets[name]["resistance_change"],
             Phrase(
-                "{parts}", parts=[*map(Name, less_safe_families(sets, name))] or [Phrase("none")]
+                "{parts}",
+                parts=[*map(Name, less_safe_families(sets, name))] or [Phrase("no family")],
             ),
         ]
         for (label, sets), each in zip(_with_the_study(summary).items(), described, strict=True)

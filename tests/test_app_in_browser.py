@@ -81,7 +81,9 @@ class User:
         self.page.locator(f"#glide-cell-{column}-{row}").wait_for(state="attached")
         grid = self.page.get_by_test_id("data-grid-canvas")
         grid.scroll_into_view_if_needed()
-        grid.click(position={"x": 60, "y": 50 + 28 * row}, force=True)
+        place = {"position": {"x": 70, "y": 50 + 28 * row}, "force": True}
+        grid.hover(**place)
+        grid.click(**place, delay=80)
         for key in ["ArrowRight"] * column + ["Enter"]:
             self.page.wait_for_timeout(150)
             self.page.keyboard.press(key)
@@ -156,12 +158,12 @@ def test_from_other_edits_to_the_report(user, tmp_path):
     user.view("Famílias e elementos", "Elementos: 2.")
     user.box("Resistência real").fill("E_joist * f_m * W_el")
     user.box("Resistência real").press("Enter")
-    user.see("W_el")
-    user.box("Grandezas intermediárias").fill("W_el = b * h^2 / 6")
-    user.box("Grandezas intermediárias").press("Enter")
+    user.see("W_el ainda não tem valor")
+    user.box("Etapas do cálculo").fill("W_el = b * h^2 / 6")
+    user.box("Etapas do cálculo").press("Enter")
     user.see("Escreva a potência como **")
-    user.box("Grandezas intermediárias (W_el)").fill("W_el = b * h**2 / 6,0")
-    user.box("Grandezas intermediárias (W_el)").press("Enter")
+    user.box("Etapas do cálculo (W_el)").fill("W_el = b * h**2 / 6,0")
+    user.box("Etapas do cálculo (W_el)").press("Enter")
     user.see("Elementos: 2.")
     user.type_in_cell(0, 2, "62,5")  # b
     user.view("Participações e razões de carga", "de cada família")  # with the cell still open

@@ -3,12 +3,13 @@
 import re
 from typing import Any
 
-from calibrate.app.family_draft import FamilyDraft, Place
+from calibrate.app.family_draft import FIXED, FamilyDraft, Place
 from calibrate.app.formula_lines import names_in
 from calibrate.app.typed import unread_in
 from calibrate.phrases import Phrase
 
 Placed = dict[Place, list[str]]
+_PLACED = re.compile(r"(\{part\d\}: )+\{part\d\}")  # the template of a cause after its places
 _TABLES = (("limit_state",), ("members",))
 
 
@@ -24,6 +25,26 @@ def placed_faults(family: FamilyDraft) -> Placed:
         if place := unread.get(fault) or _place_of(fault, family):
             placed.setdefault(place, []).append(fault)
     return placed
+
+
+def at_its_field(fault: str, family: FamilyDraft) -> str:
+    """Without the place, which the field shows. A name with no value gets the page's own remedy."""
+    name, members = _name_in(fault), family.members
+    is_unexplained = name in family.variables() and family.role_of(name) == FIXED
+    if is_unexplained and members is not None and not any(name in each for each in members):
+        return Phrase(
+            "{name} has no value yet. Fill in its column under Members, or say on the right that "
+            "it is a random variable or a factor.",
+            name=name,
+        )
+    while isinstance(fault, Phrase) and _PLACED.fullmatch(fault.template):
+        *places, cause = fault.values.values()
+        if not any(
+            re.match(r"families\.|steps\.|limit_state|design|resistance", p) for p in places
+        ):
+            break
+        fault = cause
+    return fault
 
 
 def _place_of(fault: str, family: FamilyDraft) -> Place | None:

@@ -22,6 +22,7 @@ Setter = Callable[[Any], object]
 R = TypeVar("R")
 _BOX = "typed in a box"
 _ROW_PIXELS, _HEADER_PIXELS = 28, 37
+_SPARE_ROWS = 5
 
 
 def key_for(name: object) -> str:
@@ -133,7 +134,7 @@ def grid(
         hide_index=True,
         placeholder="",
         row_height=_ROW_PIXELS,
-        height=_ROW_PIXELS * min(len(first) + 3, most_rows) + _HEADER_PIXELS,
+        height=_ROW_PIXELS * min(len(first) + _SPARE_ROWS, most_rows) + _HEADER_PIXELS,
     )
 
 

@@ -95,7 +95,7 @@ class Laboratory:
     @property
     def is_of_a_load(self) -> bool:
         has_maxima = self.terms == VALUES and self.choices["maximum_of"] != 1
-        return has_maxima or self.choices["tail"] == "high"
+        return bool(has_maxima or self.choices["tail"] == "high")
 
     def resistance_row(self, language: str) -> tuple[Statistic, Fit]:
         """All the tests as one variable of a resistance: its model error, or its material."""
@@ -105,7 +105,7 @@ class Laboratory:
         return row, fit
 
     def fit(self, language: str, **instead: str) -> Fit:
-        choices = self.choices | instead
+        choices: dict[str, Any] = self.choices | instead
         check_read(choices)
         if choices["maximum_of"] % 1:
             fault = Phrase(

@@ -13,7 +13,7 @@ from calibrate.app.family_draft import (
     FamilyDraft,
     add_family,
 )
-from calibrate.app.family_faults import placed_faults
+from calibrate.app.family_faults import at_its_field, placed_faults
 from calibrate.app.typed import Unread, read_sizes
 from calibrate.app.uploads import offered_source
 from calibrate.app.workspace import Workspace
@@ -33,7 +33,7 @@ def faults(family):
     family.space.refresh()
     placed = placed_faults(family)
     assert sorted(f for each in placed.values() for f in each) == sorted(family.space.faults)
-    return {place: " ".join(each) for place, each in placed.items()}
+    return {at: " ".join(at_its_field(f, family) for f in each) for at, each in placed.items()}
 
 
 @pytest.fixture
@@ -87,12 +87,20 @@ def test_removing_it_leaves_the_study_as_it_was_opened(tie):
     ("edit", "place", "told"),
     [
         (lambda f: f.type_formula("design", "gamma_t * a^2", PT), ("design",), "power as **"),
-        (lambda f: f.type_formula("design", "gamma_t * a * k", PT), ("design",), "k"),
-        (lambda f: f.type_lines("limit_state", None, "b = z - T", PT), ("limit_state", "b"), "T"),
+        (lambda f: f.type_formula("design", "gamma_t * a * k", PT), ("design",), "k has no value"),
+        (
+            lambda f: f.type_lines("limit_state", None, "b = z - T", PT),
+            ("limit_state", "b"),
+            "T has no",
+        ),
         (lambda f: f.type_lines("limit_state", "g", "", PT), ("limit_state",), "missing"),
         (lambda f: f.type_lines("steps", None, "b * h", PT), ("steps", "0"), "expected a name"),
         (lambda f: f.type_lines("steps", None, "p = q\nq = p", PT), ("steps", "q"), "circular"),
-        (lambda f: f.type_lines("steps", None, "p = a\nq = k", PT), ("steps", "q"), "k is no step"),
+        (
+            lambda f: f.type_lines("steps", None, "p = a\nq = k", PT),
+            ("steps", "q"),
+            "k has no value",
+        ),
         (lambda f: f.type_lines("steps", None, "D = a", PT), ("steps", "D"), "also a variable"),
         (lambda f: f.set_role("a", RANDOM), ("names", "a"), "missing"),
         (
@@ -108,6 +116,7 @@ def test_each_fault_is_shown_at_its_own_field(tie, edit, place, told):
     found = faults(tie)
     assert list(found) == [place]
     assert told in found[place]
+    assert "families." not in found[place]
 
 
 def test_a_new_material_starts_with_the_load_factors_and_ratios_of_another():

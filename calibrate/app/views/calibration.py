@@ -140,7 +140,7 @@ def _factor(space: Workspace, name: str) -> None:
     free = isinstance(value, list)
 
     def switch(on: bool) -> None:
-        opened = space.opened.get("factors", {}).get(name) or _todays(space, name) or 1.0
+        opened: Any = space.opened.get("factors", {}).get(name) or _todays(space, name) or 1.0
         if on == isinstance(opened, list):
             put(list(opened) if on else opened)
         elif on:

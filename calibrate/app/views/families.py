@@ -17,7 +17,7 @@ from calibrate.app.family_draft import (
     TITLES,
     FamilyDraft,
 )
-from calibrate.app.family_faults import Placed, placed_faults
+from calibrate.app.family_faults import Placed, at_its_field, placed_faults
 from calibrate.app.statistics_table import NUMBERS, Row, key_of
 from calibrate.app.typed import Unread, read_sizes, written
 from calibrate.app.visit import Visit
@@ -50,7 +50,7 @@ _SYSTEMS = {
     "series": Phrase("in series: it fails if any one does"),
     "parallel": Phrase("in parallel: it fails only if all do"),
 }
-_LETTER = 9  # pixels
+_LETTER = 11  # pixels
 _USUAL = ("normal", "lognormal", "gumbel", "gamma", "weibull")
 _HIDDEN: dict[str, Any] = {"label_visibility": "collapsed"}
 
@@ -79,7 +79,10 @@ def view(visit: Visit, top: Any) -> None:
         _new(visit)
         return
     space.labels[f"families.{family.name}"] = Name(family.name)
-    faults = placed_faults(family)
+    faults = {
+        place: list(dict.fromkeys(at_its_field(fault, family) for fault in each))
+        for place, each in placed_faults(family).items()
+    }
     if family_draft.is_own(family.table):
         left, right = st.columns([5, 7], gap="medium")
         with left:
@@ -175,6 +178,8 @@ def _names(visit: Visit, family: FamilyDraft, faults: Placed) -> None:
             st.markdown(label(name), width=max(50, _LETTER * max(map(len, names))))
             _name(visit, family, name)
         _at(faults, "names", name)
+    if any(family.role_of(name) == RANDOM and family.can_change(name) for name in names):
+        st.caption(label(Phrase("A random variable has a distribution, a bias and a c.o.v.")))
 
 
 def _name(visit: Visit, family: FamilyDraft, name: str) -> None:
@@ -242,7 +247,7 @@ def _members(visit: Visit, family: FamilyDraft, faults: Placed) -> None:
         entries = [family.member(each, n, language) for n, each in enumerate(texts, start=1)]
         family.table["members"] = list(filter(None, entries)) or [{}]
 
-    titles = {"name": Name("column.name"), "variant": Name("column.variant")}
+    titles: dict[str, Text] = {"name": Name("column.name"), "variant": Name("column.variant")}
     titles |= {} if "weight" in family.variables() else {"weight": Phrase("Weight")}
     fields.grid(
         ("members", family.name, *columns),

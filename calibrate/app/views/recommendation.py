@@ -45,8 +45,8 @@ def view(visit: Visit, top: Any) -> None:
 
 
 def keep(visit: Visit) -> None:
-    if name := visit.shelf.each[0].name:
-        st.caption(label(Phrase("This calibration is kept as {name}.", name=name)))
+    if kept := visit.shelf.each[0].name:
+        st.caption(label(Phrase("This calibration is kept as {name}.", name=kept)))
     elif (name := fields.naming(Phrase("Name of this calibration"), Phrase("Keep it"))) is not None:
         with plain_errors():
             visit.shelf.name_the_last(name)

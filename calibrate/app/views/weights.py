@@ -7,7 +7,7 @@ import streamlit as st
 
 from calibrate.app import fields
 from calibrate.app.display import heading, label, show, words
-from calibrate.app.typed import LIST_HINT
+from calibrate.app.typed import LIST_HINT, Unread
 from calibrate.app.visit import Visit
 from calibrate.app.workspace import Path, Workspace
 from calibrate.phrases import Name, Phrase, Text, joined
@@ -87,16 +87,14 @@ def _ratios(path: Path, whose: Text) -> None:
 
 def _axis(space: Workspace, path: Path, axis: Text, whose: Text) -> None:
     """A list of numbers, a range of them, or entries that each have a weight."""
-    entries: Any = space.opened
-    for key in path:
-        entries = entries[key]
+    entries = space.get(path)
     if isinstance(entries, dict):
         ends = {"from": Phrase("From"), "to": Phrase("To"), "count": Phrase("Count")}
         for (key, what), column in zip(ends.items(), st.columns(3), strict=True):
             name, value, put = fields.setting((*path, key), title := _of(axis, what))
             with column:
                 fields.number(title, name, value, _whole(put), kind="large")
-    elif not any(isinstance(entry, dict) for entry in entries):
+    elif isinstance(entries, Unread) or not any(isinstance(entry, dict) for entry in entries):
         own = fields.setting(path, _of(axis, whose))
         fields.number(axis, *own, kind="large", many=True)
     elif all(isinstance(entry, dict) for entry in entries):

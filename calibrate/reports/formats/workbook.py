@@ -139,6 +139,7 @@ class Writer:
             row = self._paragraph(block.title, row + (row > 2), bold=True)
             return self._paragraph(block.note, self._grid(block, row), italic=True)
         if not isinstance(block, Figure):
+            assert isinstance(block, str)  # equations and lists are in the technical note alone
             return self._paragraph(block, row)
         row = self._paragraph(block.title, row + (row > 2), bold=True, size=12)
         row = self._paragraph(block.note, row, italic=True)

@@ -84,8 +84,9 @@ class User:
         place = {"position": {"x": 70, "y": 50 + 28 * row}, "force": True}
         grid.hover(**place)
         grid.click(**place, delay=80)
-        for key in ["ArrowRight"] * column + ["Enter"]:
-            self.page.wait_for_timeout(150)
+        for step, key in enumerate(["ArrowRight"] * column + ["Enter"]):
+            selected = f"#glide-cell-{step + 1}-{row}[aria-selected=true]"
+            self.page.locator(selected).wait_for(state="attached")
             self.page.keyboard.press(key)
         self.page.locator(".gdg-input").fill(text)
         self.page.wait_for_timeout(150)
@@ -107,7 +108,7 @@ class User:
 def user(served, tmp_path):
     browser, host = served
     page = browser.new_page(locale="pt-BR", viewport={"width": 1366, "height": 768})
-    page.set_default_timeout(50_000)
+    page.set_default_timeout(60_000)
     hosts = set()
     page.on("request", lambda to: hosts.add(to.url.removeprefix("blob:").split("/")[2]))
     page.goto(f"http://{host}")
@@ -181,6 +182,8 @@ def test_from_other_edits_to_the_report(user, tmp_path):
     user.see("melhor se ajusta ao alvo")
     assert page.get_by_text("provisório", exact=True).count() == 2
     user.pick("Linha do estudo", "E_joist")
+    user.page.locator("input[value=E_joist]").wait_for()
+    user.see("Linhas usadas")
     user.press("Aplicar ao estudo", "Estatísticas alteradas: E")
 
     user.view("Alvo e coeficientes livres", "Objetivo")

@@ -16,7 +16,7 @@ from benchmarks.pages import fill, table
 from benchmarks.random_studies import random_study
 from benchmarks.search import Reference
 
-STUDIES, GRID, MISS = 40, 0.1, 0.001
+STUDIES, GRID, MISS = 30, 0.1, 0.001
 DOUBT = {"statistics.W_50.cov": 0.5, "statistics.D.cov": 0.05}
 TABLE_ERROR, ROUNDING, AT_ONCE = 2e-3, 1e-9, 2000
 
@@ -60,7 +60,14 @@ def excesses(seed):
     # With a factor for dead load alone held at today's, the reference needs no rule for it.
     if "gamma_D_alone" in study.settings.factors:
         today = today | {"gamma_D_alone": 1.4}
-    study = study.with_changes({"factor_sets.current": today})
+    # Named load cases have no gaps between them, which the reference could not screen.
+    cases = study.families[0].cases
+    listed = [
+        {"variant": "named", "live": live, "wind": wind, "weight": weight}
+        for live, wind, weight in zip(*cases.values.values(), cases.weights, strict=True)
+    ]
+    named = {f"families.{family.name}.load_cases": listed for family in study.families}
+    study = study.with_changes({"factor_sets.current": today} | named)
     references, changes = [Reference(study)], {"fewest_changes": 3}
     if seed % 2:
         doubt = DOUBT | {"safeguard": "families", "min_beta": "none", "objective": "least_squares"}

@@ -29,8 +29,9 @@ from calibrate.study.factor_sets import FactorSet
 from calibrate.study.study import Study
 
 _MOST_CHOICES = 2_000
-# Each choice starts from today's factors and from the optimum; and, in a small study, at random.
-_START_BUDGET, _MOST_RANDOM_STARTS = 200_000, 6
+# A choice's searches start from today's factors, from the optimum, and from the best of some places
+# at random: as many of those as this number of sampled points allows.
+_SCOUT_BUDGET, _MOST_SCOUTS, _SCOUTS_PER_START, _MOST_STARTS = 1_500_000, 120, 8, 4
 _SAMPLE_DOUBT = 0.10  # how far the objective on a sample of the members may mislead
 _BOUND_DOUBT = 0.01  # and a local search that stalls on a kink
 _WITHIN_REACH = 0.03  # a greater shortfall on the sample means that the choice has no answer
@@ -78,7 +79,7 @@ def ladder(study: Study, direct: Confirmation, optimum: Array) -> dict[str, Fact
 
 def _choices(study: Study, problem: Problem, optimum: Array) -> list[Choice]:
     """Those that may meet the study's own constraints, the most promising first."""
-    size, (low, high) = len(problem.free), problem.bounds
+    size = len(problem.free)
     masks = [
         np.isin(np.arange(size), chosen)
         for count in range(1, study.settings.fewest_changes + 1)
@@ -88,10 +89,9 @@ def _choices(study: Study, problem: Problem, optimum: Array) -> list[Choice]:
         return []
     own = problem.without_scenarios
     sample = own.sampled(np.full(size, np.nan))
-    count = min(_START_BUDGET // (sample.points * len(masks)), _MOST_RANDOM_STARTS)
-    at_random = np.random.default_rng(study.settings.seed).uniform(low, high, (count, size))
-    starts = [problem.nearest(study.factor_sets[CURRENT], study.families), optimum, *at_random]
-    ends = descend(sample, np.vstack([np.where(mask, starts, np.nan) for mask in masks]))[0]
+    known = problem.nearest(study.factor_sets[CURRENT], study.families), optimum
+    starts = [np.where(mask, each, np.nan) for mask in masks for each in known]
+    ends = descend(sample, np.vstack([starts, _scouted(sample, np.array(masks))]))[0]
     if not len(ends):
         return []
     rough = sample.scores(ends)
@@ -104,6 +104,21 @@ def _choices(study: Study, problem: Problem, optimum: Array) -> list[Choice]:
         if (rows := (np.isnan(ends) != mask).all(axis=1)).any()
     ]
     return sorted(choices, key=lambda choice: choice.bound)
+
+
+def _scouted(sample: Problem, masks: Array) -> Array:
+    """For each choice, the best of some places at random.
+
+    A search cannot start a factor that has no slope yet, as where its combination does not govern.
+    """
+    count = min(_SCOUT_BUDGET // (sample.points * len(masks)), _MOST_SCOUTS)
+    if not (starts := min(count // _SCOUTS_PER_START, _MOST_STARTS)):
+        return np.empty((0, masks.shape[1]))
+    places = np.random.default_rng(0).uniform(*sample.bounds, (count, masks.shape[1]))
+    tried = np.where(masks[:, None], places, np.nan)
+    costs = sample.penalised(sample.scores(np.concatenate(tried))).reshape(len(masks), count)
+    best = np.take_along_axis(tried, costs.argsort(axis=1)[:, :starts, None], axis=1)
+    return np.concatenate(best)
 
 
 def _ranked(
@@ -137,7 +152,8 @@ def _on_grid(problem: Problem, optima: Array, grid: float) -> Array:
     if any(term.scenario for term in problem.terms):
         sample = problem.sampled(optima[0])
         if (sample.scores(optima).shortfall > _WITHIN_REACH / 10).any():
-            optima = descend(sample, optima)[0]
+            scouts = _scouted(sample, np.ones((1, len(problem.free)), bool))
+            optima = descend(sample, np.vstack([optima, scouts]))[0]
     if not len(optima):
         return optima
     return ranked_grid_positions(problem, list(optima), grid)[:_KEPT]

@@ -5,7 +5,7 @@ from typing import Any
 
 from calibrate.calibration.judge import verdicts
 from calibrate.inputs.goal import CALIBRATED, CARRIED, CARRIED_RECOMMENDATION, CURRENT, ROUNDED
-from calibrate.phrases import Name, Phrase, joined
+from calibrate.phrases import Bilingual, Name, Phrase, joined
 
 _MANY_TIMES = 1000  # a greater ratio only says that today's risk is next to nothing
 Sets = Mapping[str, Any]  # the `factor_sets` of a summary
@@ -73,7 +73,11 @@ def less_safe_families(sets: Sets, name: str) -> list[str]:
 def less_safe_in(scenarios: Mapping[str, Sets], name: str) -> Phrase | None:
     """What must be said of a set that makes any family less safe in any of these scenarios."""
     listed = [
-        Phrase("{what} ({whose})", what=scenario, whose=[*map(Name, families)])
+        Phrase(
+            "{what} ({whose})",
+            what=Bilingual(scenario, Name(scenario)),
+            whose=[*map(Name, families)],
+        )
         for scenario, sets in scenarios.items()
         if (families := less_safe_families(sets, name))
     ]

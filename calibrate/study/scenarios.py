@@ -14,7 +14,7 @@ from calibrate.inputs.source import Source
 from calibrate.inputs.statistic_changes import target_of
 from calibrate.inputs.statistics import read_statistics
 from calibrate.members.registry import KINDS
-from calibrate.phrases import Phrase, Urgent, urgent
+from calibrate.phrases import Bilingual, Name, Phrase, Urgent, urgent
 from calibrate.study.study import Study, build_study
 
 
@@ -45,7 +45,7 @@ def scenarios_of(study: Study) -> Scenarios:
 
 
 def in_scenario(name: str, text: str) -> Phrase:
-    said = Phrase("In the scenario “{name}”: {text}", name=name, text=text)
+    said = Phrase("In the scenario “{name}”: {text}", name=Bilingual(name, Name(name)), text=text)
     return urgent(said) if isinstance(text, Urgent) else said
 
 

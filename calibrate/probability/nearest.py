@@ -12,7 +12,15 @@ import numpy as np
 from calibrate.arrays import Array, dot, norm
 from calibrate.probability.form import DesignPoints, Status, solve
 from calibrate.probability.functions import LimitState
-from calibrate.probability.probes import FURTHEST, NEGLIGIBLE, axes, probe, radius_within, spread
+from calibrate.probability.probes import (
+    FURTHEST,
+    NEGLIGIBLE,
+    Lenient,
+    axes,
+    probe,
+    radius_within,
+    spread,
+)
 
 TOLERANCE = 2e-5  # on a design point that is reported with its α
 _REPAIRS = 4  # searches from a probe, before the point is given up as not the nearest
@@ -58,20 +66,21 @@ class Nearest:
         self.limit_state, self.rows, self._tolerance = limit_state, rows, tolerance
         self.everyone = np.arange(len(rows))
         self.side = np.sign(limit_state.value(np.zeros(start.shape), rows))
-        self.best = self._solve(self.everyone, start)
+        self.best = self._solve(limit_state, self.everyone, start)
         self._failure_radius = np.full(len(rows), np.inf)  # of the nearest probe that failed
 
-    def _solve(self, columns: Array, start: Array) -> DesignPoints:
+    def _solve(self, limit_state: LimitState, columns: Array, start: Array) -> DesignPoints:
         far = np.full(len(columns), self._far)
-        found = solve(self.limit_state, start, self.rows[columns], self._tolerance, far)
+        found = solve(limit_state, start, self.rows[columns], self._tolerance, far)
         _refuse(found, np.flatnonzero(found.beta * self.side[columns] < -self._tolerance))
         return found
 
-    def try_from(self, columns: Array, start: Array) -> DesignPoints:
+    def try_from(self, columns: Array, start: Array, lenient: bool = False) -> DesignPoints:
         """Search those columns again, and keep what is nearer."""
         if not columns.size:
             return self.best.part(columns)
-        found, known = self._solve(columns, start), np.abs(self.best.beta[columns])
+        limit_state = Lenient(self.limit_state) if lenient else self.limit_state
+        found, known = self._solve(limit_state, columns, start), np.abs(self.best.beta[columns])
         nearer = found.converged & ~(known <= np.abs(found.beta) + _SAME_BETA)
         self.best.adopt(columns[nearer], found, nearer)
         return found
@@ -101,16 +110,18 @@ class Nearest:
             )
             known = np.minimum(self._failure_radius[doubtful], leads.failure_radius)
             self._failure_radius[doubtful] = known
-            if not leads.worth_it.any():
-                break
-            found = self.try_from(doubtful[leads.worth_it], leads.start[:, leads.worth_it])
+            kinked = leads.past_a_kink.any(axis=0) & (attempt == 0)
+            self.try_from(doubtful[kinked], leads.past_a_kink[:, kinked], lenient=True)
+            found = self.try_from(
+                doubtful[leads.worth_it], leads.start[:, leads.worth_it], lenient=True
+            )
             after = np.abs(best.beta[doubtful])
             settled = (after > before - self._tolerance) & (after < known + self._tolerance)
             if not attempt:  # a lead that ends nowhere calls for a close look
                 settled[leads.worth_it] &= found.converged
             # With no design point and no failure in sight, a second try is the last.
             settled |= np.isnan(after) & np.isinf(known) & (attempt > 0)
-            if not (doubtful := doubtful[leads.worth_it & ~settled]).size:
+            if not (doubtful := doubtful[~settled]).size:
                 break
         passed = np.abs(best.beta) > self._failure_radius + NEGLIGIBLE
         _refuse(best, np.flatnonzero(passed))

@@ -26,7 +26,9 @@ _BLIND_RADIUS = 6.0  # where no search has converged yet
 _SADDLE_ANGLE = 0.15  # radians from the design point, where a saddle has fallen measurably
 _FIRST_DIRECTIONS, _CLOSE_DIRECTIONS = 26, 96  # the first count includes the axes
 _ALONG_THE_RAY = np.linspace(0, 1, 9)  # from the origin to the design point
-_INWARDS = np.linspace(0.04, 0.98, 16)  # from a probe that fails, towards the origin
+# From a probe that fails, towards the origin. The fine steps find the edge of a band beside a pole.
+_INWARDS = np.concatenate([np.linspace(0.04, 0.9, 12), 1 - 0.5 ** np.arange(4, 16)])
+_JUST_PAST = 1.02  # of a kink's distance
 _ARCS = np.radians([20, 32, 44, 56, 70])  # from the design point, towards each axis
 _SUSPECT, _PROMISING = 0.5, 0.75  # shares of the promised margin that are worth a search
 _NEAR_THE_PLANE = 0.1  # of the margin at the medians; it keeps the share at 1 by the design point
@@ -90,17 +92,21 @@ def steps_within(limit_state: LimitState, dimension: int, rows: Array, radius: A
     """Whether there is a step where no variable is much beyond `radius`."""
     steps, lines = np.zeros(len(rows), bool), roughness.crossing_lines(dimension)
     for reach, block in by_reach(radius, ~steps, _FIRST_DIRECTIONS * dimension):
-        steps[block] = roughness.has_step(_Lenient(limit_state), rows[block], reach * lines)
+        steps[block] = roughness.has_step(Lenient(limit_state), rows[block], reach * lines)
     return steps
 
 
 @dataclass(frozen=True)
 class Leads:
-    """Where to search again, if `worth_it`. No design point lies beyond `failure_radius`."""
+    """Where to search again, if `worth_it`. No design point lies beyond `failure_radius`.
+
+    `past_a_kink` is another start, on a branch that the medians may hide. It is zero if none is.
+    """
 
     start: Array
     worth_it: Array
     failure_radius: Array
+    past_a_kink: Array
 
 
 def probe(
@@ -108,7 +114,8 @@ def probe(
 ) -> Leads:
     """`side` is the sign of g at the medians."""
     dimension, count = found.u.shape
-    leads = Leads(np.zeros(found.u.shape), np.zeros(count, bool), np.full(count, np.inf))
+    start, past_a_kink = np.zeros((2, dimension, count))
+    leads = Leads(start, np.zeros(count, bool), np.full(count, np.inf), past_a_kink)
     suspect = ~found.converged | (seed > 0)
 
     def balls(chosen: Array, probes: int) -> Iterator[tuple[Array, _Ball]]:
@@ -125,12 +132,13 @@ def probe(
             leads.start[:, block] = np.where(fails, ball.failure, ball.weakest)
             leads.worth_it[block] = fails | (ball.share < _PROMISING) | ~found.converged[block]
             leads.failure_radius[block] = ball.failure_radius
+            leads.past_a_kink[:, block] = ball.past_a_kink
     return leads
 
 
 @dataclass(frozen=True)
-class _Lenient:
-    """For probes beyond the ball, where a user's function may well refuse its arguments."""
+class Lenient:
+    """For looking beyond the design point, where a user's function may refuse its arguments."""
 
     limit_state: LimitState
 
@@ -141,7 +149,10 @@ class _Lenient:
             return np.full(np.broadcast_shapes(u.shape[1:], rows.shape), np.nan)
 
     def gradient(self, u: Array, rows: Array) -> tuple[Array, Array]:
-        return self.limit_state.gradient(u, rows)
+        try:
+            return self.limit_state.gradient(u, rows)
+        except Exception:
+            return np.full(u.shape[1:], np.nan), np.full(u.shape, np.nan)
 
 
 class _Ball:
@@ -161,6 +172,7 @@ class _Ball:
         self._toward /= np.maximum(norm(self._toward), 1e-300)
         self._ray = self._margins(self._toward[:, None] * (_ALONG_THE_RAY[:, None] * self._radius))
         self.failure, self.failure_radius = np.zeros(found.u.shape), np.full(len(rows), np.inf)
+        self.past_a_kink = np.zeros(found.u.shape)
         self.weakest, self.share = np.zeros(found.u.shape), np.full(len(rows), np.inf)
 
     def _margins(self, probes: Array) -> Array:
@@ -180,7 +192,7 @@ class _Ball:
         size = self._dimension
         others = spread(size, max(_FIRST_DIRECTIONS - 2 * size, 8) * (size > 1), 1)
         directions = np.hstack([axes(size), others])
-        beyond = _Lenient(self._limit_state).value(self._reach * directions[..., None], self._rows)
+        beyond = Lenient(self._limit_state).value(self._reach * directions[..., None], self._rows)
         along = (self._reach / self._radius) * (directions.T @ self._toward)
         shares = _shares(beyond * self._side, self._ray[0], along)
         shares[along > 1 - _NEAR_THE_PLANE] = 1
@@ -193,7 +205,7 @@ class _Ball:
         sound &= (self._margins(probes) >= _SUSPECT / 2 * promised).all(axis=0)
 
         sound &= (self._ray >= 0).all(axis=0) & ~self._ray_is_rough()
-        across = roughness.roughness_across(_Lenient(self._limit_state), self._rows, self._ends)
+        across = roughness.roughness_across(Lenient(self._limit_state), self._rows, self._ends)
         return ~sound | roughness.is_rough(across)
 
     def _ray_is_rough(self) -> Array:
@@ -218,7 +230,7 @@ class _Ball:
 
     def _try_the_breaks(self) -> Array:
         """Either side of a step or a pole: on the ray, and where it cuts the sphere."""
-        limit_state, rows = _Lenient(self._limit_state), self._rows
+        limit_state, rows = Lenient(self._limit_state), self._rows
         broken = np.zeros(len(rows), bool)
         if (rough := np.flatnonzero(self._ray_is_rough())).size:
             end = (self._toward * self._radius)[:, rough]
@@ -228,6 +240,7 @@ class _Ball:
         if not (rough := np.flatnonzero(roughness.is_rough(measure))).size:
             return broken
         found = roughness.break_across(limit_state, rows[rough], self._ends, measure[:, rough])
+        self.past_a_kink[:, rough] = _JUST_PAST * found.after
         if (own := rough[found.found]).size:
             ends = found.before[:, found.found], found.after[:, found.found]
             normal = roughness.normal_of_break(limit_state, rows[own], *ends)

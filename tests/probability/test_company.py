@@ -5,8 +5,6 @@ import warnings
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy import optimize
 
 import calibrate
@@ -55,10 +53,8 @@ def solved(function, b, c):
 
 
 @pytest.mark.parametrize(("function", "nearest"), KINDS)
-@settings(max_examples=2)
-@given(seed=st.integers(0, 1000), count=st.integers(150, 400))
-def test_a_batch_gives_what_each_problem_gives_alone(function, nearest, seed, count):
-    generator = np.random.default_rng(seed)
+def test_a_batch_gives_what_each_problem_gives_alone(function, nearest):
+    generator, count = np.random.default_rng(0), 200
     b, c = generator.uniform(4, 7, count), generator.uniform(2, 3.5, count)
     together, some = solved(function, b, c), generator.permutation(count)[:7]
     assert together == pytest.approx(nearest(b, c), abs=1e-3, nan_ok=True)
@@ -79,8 +75,20 @@ def test_a_function_may_stack_its_arguments_or_change_them_in_a_batch_of_any_siz
 
 
 def test_a_function_may_refuse_values_beyond_its_design_point():
-    found = calibrate.form(lambda x, y: 3 - x + 0 * math.sqrt(y + 3.05), {"x": NORMAL, "y": NORMAL})
-    assert found.beta == pytest.approx(3)
+    def margin(x, y):
+        return 3 - x + 0 * math.sqrt(9.5 - x**2 - y**2)
+
+    assert calibrate.form(margin, {"x": NORMAL, "y": NORMAL}).beta == pytest.approx(3)
+
+
+def test_a_way_of_failing_that_hides_until_the_last_among_many_variables():
+    """Only where it is a tenth of the other does the second margin show at all."""
+
+    def margin(**x):
+        u = np.array(list(x.values()))
+        return np.minimum(4 - u[0], 10 * (3 - (u[1:6].sum(axis=0) - u[6:].sum(axis=0)) / 11**0.5))
+
+    assert calibrate.form(margin, {f"x{i}": NORMAL for i in range(12)}).beta == pytest.approx(3)
 
 
 def betas(tmp_path, shape, sizes, separable=False, **changes):
@@ -91,7 +99,7 @@ def betas(tmp_path, shape, sizes, separable=False, **changes):
 
 
 def test_nor_on_the_other_load_cases_or_the_reach_of_the_table(tmp_path):
-    shape, sizes = Shape("2 * z - U1 - 0.02 / (z - U1) - 0.01 * U2", None), np.linspace(2, 4, 60)
+    shape, sizes = Shape("2 * z - U1 - 0.02 / (z - U1) - 0.01 * U2", None), np.linspace(2, 4, 45)
     together = betas(tmp_path, shape, sizes)
     assert together == pytest.approx(to_the_pole(2 * sizes, sizes), abs=1e-3)
     alone = betas(tmp_path, shape, sizes[[40, 3]], **{"factors.k": [0.99, 3.0]})

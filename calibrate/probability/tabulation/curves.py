@@ -27,6 +27,7 @@ _LEAST_SLOPE = 1e-3  # of the index, so that a flat stretch still leads somewher
 _MISLEADING = 5.0  # the ratio of tangent to secant from which the tangent is no typical slope
 _VANISHED = 9.0  # a level that counts as a resistance of zero, where a secant needs a number
 _TELLING_RADIUS = 4.0  # where an axis shows which of its two senses is the worse
+_NUDGE = 1e-4
 _RELEVANT = 6.0  # the index up to which a level with no design point can matter to p_f
 _NEAR = 0.8  # the cosine above which two ways to fail lie close together
 _KINK = 0.06  # a fall in slope across one cell; a cubic misses by up to an eighth of it
@@ -185,6 +186,8 @@ def _rays(levels: Levels, steepest: Array, ways: Array) -> Array:
     axes *= np.where(levels.at(far, rows) > levels.at(-far, rows), 1, -1)
     with np.errstate(invalid="ignore"):
         first = np.where(length > _CONSTANT, steepest / length, ways[:, :1].sum(axis=1))
+    # A min or a max may tie at the medians. A search must start on the worse side of that.
+    first = first + _NUDGE * axes.sum(axis=1)
     known = np.concatenate([first[:, None], axes], axis=1)
     new = (dot(ways[:, :, None], known[:, None]).max(axis=1) < ALIKE) & ways.any(axis=0)
     return np.concatenate([known, (ways * new)[:, new.any(axis=1)]], axis=1)

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from calibrate.inputs.branches import branches
 from calibrate.inputs.corrections import Correction, moved
+from calibrate.inputs.formulas import Formula
 from calibrate.inputs.releases import Release
 from calibrate.inputs.settings import Settings
 from calibrate.inputs.source import Source
@@ -20,6 +22,7 @@ from calibrate.study.layout import levels_of
 from calibrate.study.margin import Margin
 
 _RECASED = "{place}: the column {name} is read as {key}."  # as `read_members` warns
+_CLOSE = 3.0  # in u: about as far as one variable of a resistance goes in design
 _MOVED = 0.01  # in β: two solves by one method agree far better
 
 
@@ -42,6 +45,13 @@ def _corrections(builder: FamilyBuilder) -> Iterator[tuple[Callable[[Family], bo
                 "gamma_D_alone is the least design load of every load case. The first release "
                 "applied it only where there is no live load or wind, so that a little of either "
                 "lowered the design load."
+            ),
+        )
+        yield (
+            _has_close_branches,
+            Phrase(
+                "FORM follows each branch of min, max and where in the resistance. The first "
+                "release could keep to the one that it began in, and give too high a β."
             ),
         )
     yield (
@@ -67,6 +77,18 @@ def _corrections(builder: FamilyBuilder) -> Iterator[tuple[Callable[[Family], bo
             names=sorted(recased),
         ),
     )
+
+
+def _has_close_branches(family: Family) -> bool:
+    """Whether a typed resistance changes its branch as one variable strays from its median."""
+    side = family.functions[0]
+    formula = side.function.resistance if isinstance(side.function, Margin) else side.function
+    if not isinstance(formula, Formula) or len(options := branches(formula, side.marginals)) < 2:
+        return False
+    axes, rows = np.eye(len(side.marginals)), np.arange(side.size)
+    values = side.arguments(_CLOSE * np.hstack([axes, -axes])[..., None] * np.ones(side.size), rows)
+    misses = np.broadcast_arrays(*(abs(each(values) - formula(values)) for each in options))
+    return bool(np.ptp(np.argmin(misses, axis=0), axis=0).any())
 
 
 def _rests_on_a_floor(family: Family) -> bool:

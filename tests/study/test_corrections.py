@@ -47,3 +47,12 @@ def test_a_header_in_the_other_case():
         Path("members.csv").write_text(f"name,{header}\none,20\ntwo,30\n")
         found = told(family, "b,normal,1,0.05")
         assert ["the sheet of members gives b" in each for each in found] == [True] * count
+
+
+@pytest.mark.parametrize(
+    ("resistance", "settings", "count"),
+    [("min(R, 1.1 * M)", {}, 1), ("min(R, 3 * M)", {}, 0), ("min(R, 1.1 * M)", NEWER, 0)],
+)
+def test_two_ways_to_fail_that_lie_close_together(resistance, settings, count):
+    found = told({"resistance": resistance}, **settings)
+    assert ["follows each branch" in each for each in found] == [True] * count

@@ -1,6 +1,6 @@
 """Do studies of format 1, and their run folders, give the numbers that both releases gave?
 
-    python -m benchmarks.stored_studies [--count 340] [--keep DIR]
+    python -m benchmarks.stored_studies [--keep DIR]
 
 It fails if a result has moved with no notice, or if what a release accepted is now refused.
 With --keep, the releases' answers are found once, and the studies stay there to be looked at.
@@ -16,15 +16,25 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.made_up_studies import study_files
+from benchmarks.pages import fill, table
 from benchmarks.trees import HERE, Tree, unpacked
 
+STUDIES = 340
 RELEASES = ("b52bc54", "e8c5f55")
 # What accounts for a move. An ambiguous sheet keeps the second release's reading.
 CORRECTION, AMBIGUITY = "A correction may have moved", "is ambiguous"
 NOTICES = {"b52bc54": (CORRECTION, AMBIGUITY), "e8c5f55": (CORRECTION,)}
 # FORM's tolerance is far below this. Sampled lines have a standard error of up to 0.008.
 SAME_BETA, SAME_SAMPLED_BETA, SAME_FACTOR = 0.003, 0.03, 0.01
-SAME, TOLD, SILENT, REFUSED = OUTCOMES = ("same", "moved, with a notice", "moved", "refused")
+MISSED = "passes nearer to the origin"  # the error where FORM's earlier answer was wrong
+OUTCOMES = (
+    "same",
+    "moved, with a notice",
+    "stops, and advises `exact`",
+    "moved silently",
+    "refused",
+)
+SAME, TOLD, STOPPED, SILENT, REFUSED = OUTCOMES
 
 
 def answers(tree, work, name, *releases):
@@ -36,7 +46,7 @@ def answers(tree, work, name, *releases):
 
 def outcome(then, now, sampled, notices):
     if "error" in now:
-        return REFUSED, now["error"].splitlines()[0]
+        return STOPPED if MISSED in now["error"] else REFUSED, now["error"]
     if len(then["beta"]) != len(now["beta"]):
         return SILENT, "it has other points"
     moved = np.abs(np.subtract(then["beta"], now["beta"])).max()
@@ -47,8 +57,8 @@ def outcome(then, now, sampled, notices):
     return TOLD if told else SILENT, f"β by {moved:.3f}, γ_L by {factor:.3f}"
 
 
-def compare(work, count):
-    for seed in range(count):
+def compare(work):
+    for seed in range(STUDIES):
         if not (folder := work / "studies" / f"{seed:03}").exists():
             folder.mkdir(parents=True)
             for name, content in study_files(seed).items():
@@ -59,7 +69,7 @@ def compare(work, count):
             then[release] = answers(tree, work, release)
     shutil.rmtree(work / "now", ignore_errors=True)
     now, failed = answers(Tree(HERE), work, "now", *RELEASES), False
-    rows = [["stored by", "what", "tried", *OUTCOMES], ["---"] * (3 + len(OUTCOMES))]
+    rows = []
     for release in RELEASES:
         accepted = {key: each for key, each in then[release].items() if "error" not in each}
         for what, prefix in (("studies", ""), ("run folders", f"{release}/")):
@@ -72,14 +82,13 @@ def compare(work, count):
                     failed = True
                     print(f"{release}, {what}, {key}: {kind}: {detail}")
             rows.append([release, what, counts.total(), *(counts[kind] for kind in OUTCOMES)])
-    print("\n".join(f"| {' | '.join(map(str, row))} |" for row in rows))
+    fill("compatibility.md", {"stored": table(["stored by", "what", "tried", *OUTCOMES], rows)})
     return failed
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=340)
     parser.add_argument("--keep", type=Path)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        raise SystemExit(compare((options.keep or Path(scratch)).resolve(), options.count))
+        raise SystemExit(compare((options.keep or Path(scratch)).resolve()))

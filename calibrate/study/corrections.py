@@ -47,13 +47,13 @@ def _corrections(builder: FamilyBuilder) -> Iterator[tuple[Callable[[Family], bo
                 "lowered the design load."
             ),
         )
-        yield (
-            _has_close_branches,
-            Phrase(
-                "FORM follows each branch of min, max and where in the resistance. The first "
-                "release could keep to the one that it began in, and give too high a β."
-            ),
-        )
+    yield (
+        _has_close_branches,
+        Phrase(
+            "FORM follows each branch of min, max and where in the resistance. Before, it could "
+            "keep to the one that it began in, and give too high a β."
+        ),
+    )
     yield (
         lambda family: dropped_floor_mattered(family) or (first and _rests_on_a_floor(family)),
         Phrase(
@@ -81,6 +81,8 @@ def _corrections(builder: FamilyBuilder) -> Iterator[tuple[Callable[[Family], bo
 
 def _has_close_branches(family: Family) -> bool:
     """Whether a typed resistance changes its branch as one variable strays from its median."""
+    if not family.has_load_formulas:
+        return False  # the branches of a limit state have always been searched
     side = family.functions[0]
     formula = side.function.resistance if isinstance(side.function, Margin) else side.function
     if not isinstance(formula, Formula) or len(options := branches(formula, side.marginals)) < 2:

@@ -51,7 +51,7 @@ def test_a_header_in_the_other_case():
 
 @pytest.mark.parametrize(
     ("resistance", "settings", "count"),
-    [("min(R, 1.1 * M)", {}, 1), ("min(R, 3 * M)", {}, 0), ("min(R, 1.1 * M)", NEWER, 0)],
+    [("min(R, 1.1 * M)", {}, 1), ("min(R, 3 * M)", {}, 0), ("min(R, 1.1 * M)", NEWER, 1)],
 )
 def test_two_ways_to_fail_that_lie_close_together(resistance, settings, count):
     found = told({"resistance": resistance}, **settings)

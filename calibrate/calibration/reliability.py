@@ -190,7 +190,7 @@ class SeparableReliability(Reliability):
         return pair.limit_state(member, case, -np.log([size])), len(pair.names)
 
     @cached_property
-    def tables(self) -> list[Table] | list[LeastTable]:
+    def tables(self) -> list[Table | LeastTable]:
         """SORM searches on FORM's tables; the search corrects them from its direct solves."""
         integrates = self._method in ("exact", "process")
         if self.pairs[0].keep_tables:

@@ -30,7 +30,7 @@ _MOST_POINTS = 8  # of a family
 
 class _Point(NamedTuple):
     factor_set: str
-    index: int  # in its family
+    place: int  # in its family
     size: float
     beta: float
     governing: int
@@ -82,7 +82,7 @@ def _telling_points(family: Family, index: int, sets: Mapping[str, Assessment]) 
     add(last, counted[sets[last].solutions[index].table_error.flat[counted].argmax()])
     for name, share in ((last, 0.5), (last, 1.0), (first, 0.25), (first, 0.75)):
         add(name, ranked[name][round(share * (len(counted) - 1))])
-    return list({(point.index, point.size): point for point in points}.values())[:_MOST_POINTS]
+    return list({(point.place, point.size): point for point in points}.values())[:_MOST_POINTS]
 
 
 def _most_doubted(
@@ -102,13 +102,13 @@ def _most_doubted(
         # The governing combination comes first, in case there is no time for all.
         tried = [(point.governing + step) % count for step in range(min(count, samplings))]
         beta, error, combination = min(
-            (*reliability.sampled(each, point.index, point.size, ROUGH), each) for each in tried
+            (*reliability.sampled(each, point.place, point.size, ROUGH), each) for each in tried
         )
         looks.append((np.nan_to_num(excess(point, beta) + 3 * error, nan=0), combination, point))
     doubt, combination, point = max(looks)
     if doubt <= 0:
         return None
-    beta, error = reliability.sampled(combination, point.index, point.size, _CLOSER)
+    beta, error = reliability.sampled(combination, point.place, point.size, _CLOSER)
     return (point, min(beta, HIGHEST_TARGET)) if excess(point, beta) > 2 * error else None
 
 
@@ -116,7 +116,7 @@ def _warning(family: Family, point: _Point, sampled: float, method: str) -> Phra
     finding = Phrase(
         "Sampling does not confirm β at {point}, with the factors “{name}”: this run has "
         "{beta:.2f}, and sampling {sampled:.2f}.",
-        point=family.point_at(point.index),
+        point=family.point_at(point.place),
         name=Name(point.factor_set),
         beta=point.beta,
         sampled=sampled,

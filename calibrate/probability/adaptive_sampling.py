@@ -83,7 +83,8 @@ class Mixture:
         """ln of each share times its density, over the standard normal one: [density, point]."""
         constant = (self.means**2 / self.variances + np.log(self.variances)).sum(axis=0) / 2
         terms: Array = (self.means / self.variances).T @ u + (0.5 - 0.5 / self.variances).T @ u**2
-        return terms + (np.log(self.shares) - constant)[:, None]
+        terms += (np.log(self.shares) - constant)[:, None]
+        return terms
 
     def weights(self, u: Array) -> Array:
         """The standard normal density over this one."""
@@ -120,7 +121,7 @@ def _margin(limit_state: LimitState, row: int) -> Margin:
 
 
 def _sample(margin: Margin, guide: Margin, dimension: int, effort: Effort) -> Sampled:
-    failing = np.mean(guide(normal_block(dimension, 0)[0][:, : effort.particles]) < 0)
+    failing = float(np.mean(guide(normal_block(dimension, 0)[0][:, : effort.particles]) < 0))
     if failing <= 0.5:
         return _rarer_side(margin, guide, dimension, effort, failing > _COMMON)
     found = _rarer_side(_turned(margin), _turned(guide), dimension, effort, failing < 1 - _COMMON)

@@ -100,7 +100,7 @@ def ways_of_failing(
 
 def misleads(table: SizeTable) -> Array:
     """For each point, whether its failure has a shape that FORM's table cannot picture."""
-    misled: Array = table.lost.any(axis=1)
+    misled = np.asarray(table.lost.any(axis=1))
     usable = np.flatnonzero(~misled)
     for points in (usable[block] for block in batches(len(usable)) if block.size):
         node = np.abs(table.beta[points] - _TELLING_BETA).argmin(axis=1)

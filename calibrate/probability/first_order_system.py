@@ -76,12 +76,13 @@ def _in_series(beta: Array, correlation: Array, cube: Array) -> Array:
     """The parts come in the order of β. The rarer of failure and survival is integrated."""
     index, fails = np.empty(beta.shape[1]), beta[0] < 0
     index[fails] = special.ndtri(_all_below(beta[:, fails], correlation[..., fails], cube))
-    beta, correlation, pf = beta[:, ~fails], correlation[..., ~fails], 0.0
+    beta, correlation = beta[:, ~fails], correlation[..., ~fails]
+    pf = np.zeros(beta.shape[1])
     for part in range(len(beta)):
         # This part fails, and none before it does.
         order, sign = [part, *range(part)], np.array([-1] + [1] * part)[:, None]
         turned = correlation[np.ix_(order, order)] * sign * sign[:, None]
-        pf = pf + _all_below(sign * beta[order], turned, cube)
+        pf += _all_below(sign * beta[order], turned, cube)
     index[~fails] = -special.ndtri(np.minimum(pf, 1))
     return index
 

@@ -36,6 +36,7 @@ SAME_POINT = 0.95  # the cosine from which two design points count as one
 _BLOCK = 1 << 15  # lines at a time
 _SECANTS, _BISECTIONS = 6, 16  # a smooth line settles in fewer; 16 halvings pass _SETTLED
 _SCAN = np.linspace(-10, 14, 49)  # where a line that the secants lose is searched for its root
+_SCANNED = 1024  # lines at a time
 _SETTLED = 1e-4  # on a root, in u: far below the standard error that is wanted
 
 
@@ -175,8 +176,9 @@ class _Lines:
                 value = self._value(t, lines)
                 fall = (before - value) / step
         # A root before the line's own part begins may be that of another way of failing.
-        if (lost := np.flatnonzero(~(entry >= self._begins))).size:
-            entry[lost] = self._scanned(lost)
+        lost = np.flatnonzero(~(entry >= self._begins))
+        for some in (lost[first : first + _SCANNED] for first in range(0, len(lost), _SCANNED)):
+            entry[some] = self._scanned(some)
         return entry.reshape(self._shape)
 
     def miscounted(self, entries: Array) -> Array:
@@ -198,12 +200,13 @@ class _Lines:
 
     def _scanned(self, lines: Array) -> Array:
         """The first failure after each line's beginning, by steps and then by bisection."""
-        safe, failed = self._begins[lines].copy(), np.full(len(lines), np.inf)
-        at_once = ~(self._value(safe, lines) >= 0)
-        for t in _SCAN:
-            if (open_ := np.flatnonzero(np.isinf(failed) & (safe < t) & ~at_once)).size:
-                holds = self._value(np.full(len(open_), t), lines[open_]) >= 0
-                safe[open_[holds]], failed[open_[~holds]] = t, t
+        begins, each = self._begins[lines], np.arange(len(lines))
+        steps = np.maximum(_SCAN[:, None], begins)
+        u = self._feet[:, None, lines] + steps * self._directions[:, None, lines]
+        fails = ~(self._limit_state.value(u, self._rows[lines]) >= 0)
+        first, at_once = fails.argmax(axis=0), fails[0]
+        safe = steps[first - 1, each]
+        failed = np.where(fails.any(axis=0) & ~at_once, steps[first, each], np.inf)
         open_ = np.flatnonzero(np.isfinite(failed))
         for _ in range(_BISECTIONS if open_.size else 0):
             middle = (safe[open_] + failed[open_]) / 2

@@ -51,7 +51,8 @@ class Walkers:
 def in_proportion(weights: Array, count: int) -> Array:
     """`count` indices, each as often as its weight asks."""
     total = np.cumsum(weights)
-    return np.searchsorted(total, (np.arange(count) + 0.5) * (total[-1] / count))
+    chosen: Array = np.searchsorted(total, (np.arange(count) + 0.5) * (total[-1] / count))
+    return chosen
 
 
 def subset_simulation(

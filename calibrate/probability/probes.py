@@ -198,7 +198,7 @@ class _Ball:
         shares[along > 1 - _NEAR_THE_PLANE] = 1
         self.share = shares.min(axis=0)
         self.weakest = directions[:, shares.argmin(axis=0)] * self._radius
-        sound = self.share > 0
+        sound: Array = self.share > 0
 
         probes, cosines = self._beside(np.hstack([np.eye(size), others[:, :8:2]]))
         promised = self._steepness * self._radius * (1 - cosines)

@@ -116,8 +116,7 @@ def break_across(limit_state: LimitState, rows: Array, ends: Array, measure: Arr
 
 
 def is_rough(measure: Array) -> Array:
-    rough: Array = ~(measure <= 1).all(axis=0)
-    return rough
+    return np.asarray(~(measure <= 1).all(axis=0))
 
 
 def has_step(limit_state: LimitState, rows: Array, ends: Array) -> Array:

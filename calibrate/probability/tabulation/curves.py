@@ -7,7 +7,6 @@ FORM's index; `integrated.py` finds the true one. docs/finding-beta.md has a pic
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -121,7 +120,8 @@ def trace(function: RandomFunction, sense: int) -> Curves:
     )
 
 
-class _Traced(NamedTuple):
+@dataclass(frozen=True)
+class _Traced:
     """The curves of some rows. `extent` has the arguments of `spacing_for`."""
 
     scale: Array

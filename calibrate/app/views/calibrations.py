@@ -41,7 +41,7 @@ def view(visit: Visit, top: Any) -> None:
     with left:
         show(blocks[:at])
     with right:
-        show(blocks[at : at + 1])
-    show(blocks[at + 1 :])
+        show(block for block in blocks[at:] if isinstance(block, Figure))
+    show(block for block in blocks[at:] if not isinstance(block, Figure))
     keep(visit)
     fields.sections("comparison", rest)

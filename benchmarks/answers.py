@@ -12,7 +12,7 @@ import sys
 from pathlib import Path
 
 import calibrate
-from calibrate.reports.run_folder import data_files, read_run
+from calibrate.reports.folders.run_folder import data_files, read_run
 
 SEARCHED_EVERY = 5  # studies; the others are only evaluated
 

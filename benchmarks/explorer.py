@@ -14,7 +14,7 @@ import calibrate
 from benchmarks.pages import fill, table
 from calibrate.bundled import study_names
 from calibrate.reports.explorer.model import explorer_of
-from calibrate.reports.of_result import save_report
+from calibrate.reports.run_report import save_report
 
 POSITIONS, MOVES = 20, 60
 EXAMPLE = Path(__file__).parent.parent / "examples/joist.toml"

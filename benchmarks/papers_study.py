@@ -7,11 +7,11 @@ import calibrate
 from benchmarks.pages import DOCS, fill, table
 from calibrate.calibration.run import evaluate_alone
 from calibrate.phrases import ENGLISH, Name, say
-from calibrate.reports.carried_sets import with_sets_from
 from calibrate.reports.documents.risk import risk_cells
 from calibrate.reports.documents.sweep_risk import frontier_blocks
+from calibrate.reports.folders.carried_sets import with_sets_from
+from calibrate.reports.folders.run_folder import read_run
 from calibrate.reports.formats.figures import render
-from calibrate.reports.run_folder import read_run
 
 STUDY = calibrate.load_study("nbr8681")
 FACTORS = ("gamma_a2", "gamma_D", "gamma_L", "gamma_W", "psi_L", "psi_W")

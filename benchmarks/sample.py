@@ -7,7 +7,7 @@ from pathlib import Path
 import calibrate
 from benchmarks.explorer import chromium
 from benchmarks.pages import DOCS
-from calibrate.reports.of_result import save_report
+from calibrate.reports.run_report import save_report
 
 SAMPLE = DOCS.parent / "reports/sample/report.html"
 

@@ -8,12 +8,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from calibrate.api.fit import fit
     from calibrate.calibration.result import Result
     from calibrate.calibration.run import evaluate, run
     from calibrate.errors import AnalysisError, InputError
     from calibrate.probability.api import form, importance_sampling, monte_carlo, sorm
     from calibrate.probability.variable import Variable
-    from calibrate.reports.fit_result import fit
     from calibrate.study.study import Study, load_study
 
 __version__ = "0.2.0"
@@ -41,7 +41,7 @@ _HOMES = {
     "study.study": ("Study", "load_study"),
     "probability.api": ("form", "importance_sampling", "monte_carlo", "sorm"),
     "probability.variable": ("Variable",),
-    "reports.fit_result": ("fit",),
+    "api.fit": ("fit",),
 }
 
 

@@ -16,7 +16,7 @@ from calibrate.app.uploads import asked_source, offered_source, uploaded_source,
 from calibrate.app.visit import Visit
 from calibrate.app.workspace import Proposal, Workspace
 from calibrate.phrases import LANGUAGES, say
-from calibrate.reports.study_files import study_files
+from calibrate.reports.input_files.study_files import study_files
 
 EN, PT = LANGUAGES
 JOIST = (bundled.EXAMPLES / "joist.toml").read_text()

@@ -16,7 +16,7 @@ import pytest
 
 from calibrate import load_study
 from calibrate.language import system_language
-from calibrate.reports.run_folder import read_run
+from calibrate.reports.folders.run_folder import read_run
 from calibrate.spelling import spelt_out
 
 

@@ -10,8 +10,8 @@ from calibrate.phrases import say
 from calibrate.reports.document import Column, Document, Figure, Lines, Section, Table
 from calibrate.reports.documents.beta_map import beta_map
 from calibrate.reports.documents.envelopes import Curve, curve_of, envelope_figure
+from calibrate.reports.folders.run_folder import read_run
 from calibrate.reports.formats.page import page
-from calibrate.reports.run_folder import read_run
 
 
 @pytest.fixture(scope="module")

@@ -13,13 +13,13 @@ from types import SimpleNamespace
 import pytest
 
 from calibrate import InputError
-from calibrate.reports import moves
-from calibrate.reports.folder import check_writable, write_new
+from calibrate.reports.folders import atomic_write
+from calibrate.reports.folders.report_folder import check_writable, write_new
 
 OLD = dict.fromkeys(["points.csv", "points.pt-BR.csv", "report.xlsx", "figures/a b.png"], b"old")
-OLD |= {moves.FIGURE_LIST: b"a b.png"}
+OLD |= {atomic_write.FIGURE_LIST: b"a b.png"}
 NEW = dict.fromkeys(["points.csv", "report.xlsx", "figures/c.png"], b"new")
-NEW |= {moves.FIGURE_LIST: b"c.png"}
+NEW |= {atomic_write.FIGURE_LIST: b"c.png"}
 MINE = {"notes.txt": b"mine", "figures/mine.png": b"mine"}
 DIES_AT_A_MOVE = """
 import os, pathlib, runpy, sys
@@ -39,8 +39,8 @@ def contents(folder):
 
 
 def killed(folder, move, second_process):
-    moves.replace_files(folder, OLD | MINE)
-    arguments = [moves.__file__, folder, str(move), second_process, repr(NEW)]
+    atomic_write.replace_files(folder, OLD | MINE)
+    arguments = [atomic_write.__file__, folder, str(move), second_process, repr(NEW)]
     # The output stays open, and so this waits, until the second process has ended too.
     command = [sys.executable, "-I", "-S", "-c", DIES_AT_A_MOVE, *arguments]
     assert subprocess.run(command, capture_output=True).returncode == 9
@@ -57,12 +57,12 @@ def test_if_every_process_dies_nothing_is_mixed_and_the_next_command_finishes(tm
     killed(tmp_path, move, str(tmp_path / "no python"))
     in_sight = {text for name, text in contents(tmp_path).items() if name in OLD | NEW}
     assert not {b"old", b"new"} <= in_sight
-    with moves.settled(tmp_path):
+    with atomic_write.settled(tmp_path):
         assert contents(tmp_path) == NEW | MINE
 
 
 def test_a_second_run_waits_for_the_first(tmp_path, monkeypatch):
-    second = threading.Thread(target=moves.replace_files, args=(tmp_path, NEW))
+    second = threading.Thread(target=atomic_write.replace_files, args=(tmp_path, NEW))
     replace = Path.replace
 
     def joined_halfway(source, target):
@@ -73,7 +73,7 @@ def test_a_second_run_waits_for_the_first(tmp_path, monkeypatch):
         return replace(source, target)
 
     monkeypatch.setattr(Path, "replace", joined_halfway)
-    moves.replace_files(tmp_path, OLD)
+    atomic_write.replace_files(tmp_path, OLD)
     second.join()
     assert contents(tmp_path) == NEW
 
@@ -81,8 +81,8 @@ def test_a_second_run_waits_for_the_first(tmp_path, monkeypatch):
 @pytest.mark.skipif(os.name == "nt", reason="it has access lists instead")
 def test_a_report_that_is_kept_aside_has_ordinary_permissions(tmp_path):
     (tmp_path / "run/report.xlsx").mkdir(parents=True)  # which no file can replace
-    with pytest.raises(moves.BlockedError) as blocked:
-        moves.replace_files(tmp_path / "run", NEW)
+    with pytest.raises(atomic_write.BlockedError) as blocked:
+        atomic_write.replace_files(tmp_path / "run", NEW)
     assert contents(blocked.value.kept) == NEW
     modes = {stat.S_IMODE(path.stat().st_mode) for path in (blocked.value.kept, tmp_path / "run")}
     assert len(modes) == 1
@@ -107,7 +107,7 @@ def test_a_run_writes_its_files_though_nobody_reads_its_output(tmp_path, joist):
 
 @pytest.mark.parametrize(("refusals", "outcome"), [(3, NEW), (99, OLD)])
 def test_a_file_that_is_held_for_a_moment_is_waited_for(tmp_path, monkeypatch, refusals, outcome):
-    moves.replace_files(tmp_path, OLD)
+    atomic_write.replace_files(tmp_path, OLD)
     replace, waits = Path.replace, []
 
     def held(source, target):
@@ -116,9 +116,11 @@ def test_a_file_that_is_held_for_a_moment_is_waited_for(tmp_path, monkeypatch, r
         return replace(source, target)
 
     monkeypatch.setattr(Path, "replace", held)
-    monkeypatch.setattr(moves, "time", SimpleNamespace(**vars(time) | {"sleep": waits.append}))
-    with suppress(moves.BlockedError):
-        moves.replace_files(tmp_path, NEW)
+    monkeypatch.setattr(
+        atomic_write, "time", SimpleNamespace(**vars(time) | {"sleep": waits.append})
+    )
+    with suppress(atomic_write.BlockedError):
+        atomic_write.replace_files(tmp_path, NEW)
     assert {k: v for k, v in contents(tmp_path).items() if "results-" not in k} == outcome
     assert 0 < sum(waits) < 5
 

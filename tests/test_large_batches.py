@@ -14,10 +14,9 @@ from calibrate.calibration import reliability, solution
 from calibrate.calibration.assessment import Assessor
 from calibrate.probability.quantiles import log_exponential
 from calibrate.probability.tabulation import curves, size_table
-from calibrate.reports import cells
 from calibrate.reports.document import Document, Section
-from calibrate.reports.formats import workbook
-from calibrate.reports.points import plain_csv, points_table
+from calibrate.reports.formats import cells, workbook
+from calibrate.reports.formats.points import plain_csv, points_table
 
 SIGMA = np.sqrt(np.log(1.01))  # of ln X, for a c.o.v. of 0.1
 

@@ -9,7 +9,7 @@ import pytest
 from conftest import ROOT
 
 from calibrate.loads.live.parameters import bundled_library
-from calibrate.reports.input_workbooks import parameters_workbook
+from calibrate.reports.input_files.workbooks import parameters_workbook
 
 
 @pytest.mark.parametrize(

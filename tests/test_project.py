@@ -24,6 +24,7 @@ LAYERS = [
     "calibration",
     "analyses",
     "reports",
+    "api",
     "app",
     "cli",
 ]

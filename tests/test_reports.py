@@ -10,10 +10,10 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from calibrate.reports import folder
 from calibrate.reports.document import Figure, Lines, Series
 from calibrate.reports.documents.envelopes import Curve, envelope
-from calibrate.reports.painters import Painters
+from calibrate.reports.folders import report_folder
+from calibrate.reports.formats.figure_processes import Painters
 from calibrate.workers import process_pool
 
 STORED = Path(__file__).parent / "data/format-1"
@@ -133,9 +133,9 @@ def test_a_report_that_excel_holds_loses_no_result(cli, joist, monkeypatch):
 
 
 def test_old_figures_go_and_the_users_own_stay(tmp_path):
-    folder.write_folder(tmp_path, {"figures/a.png": b"", "figures/.written": b"a.png"})
+    report_folder.write_folder(tmp_path, {"figures/a.png": b"", "figures/.written": b"a.png"})
     (tmp_path / "figures/mine.png").write_bytes(b"")
-    folder.write_folder(tmp_path, {"report.html": b""})
+    report_folder.write_folder(tmp_path, {"report.html": b""})
     assert {Path(name).name for name in contents(tmp_path)} == {"mine.png", "report.html"}
 
 

@@ -17,7 +17,7 @@ from calibrate.inputs.source import Source, bundled_sets
 from calibrate.inputs.statistics import read_statistics
 from calibrate.phrases import say
 from calibrate.reports.documents.statistics import bundled_text, resulting_moments, statistics_table
-from calibrate.reports.study_files import study_files
+from calibrate.reports.input_files.study_files import study_files
 from calibrate.study.variables import quantity
 
 STUDY = """format = 1

@@ -12,8 +12,8 @@ import pandas as pd
 from calibrate.phrases import Name
 from calibrate.reports.document import Column, Document, Figure, Lines, Map, Section, Series, Table
 from calibrate.reports.formats import workbook as module
-from calibrate.reports.notebook import summary_html
-from calibrate.reports.points import plain_csv
+from calibrate.reports.formats.notebook import summary_html
+from calibrate.reports.formats.points import plain_csv
 
 TEXTS = ["<r>a & b</r>", "=1+1", " ação ", 'say "x", y', "0", "two\nlines"]
 

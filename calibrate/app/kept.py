@@ -10,7 +10,7 @@ from calibrate.errors import InputError
 from calibrate.phrases import LANGUAGES, Phrase, Text, say
 from calibrate.reports.document import Document
 from calibrate.reports.documents.comparison import comparison
-from calibrate.reports.run_folder import StoredRun, data_files, read_run
+from calibrate.reports.folders.run_folder import StoredRun, data_files, read_run
 
 UNNAMED = 3  # calibrations
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from calibrate import bundled
 from calibrate.analyses.fitting.options import TARGET_BETA, Options
+from calibrate.api.fit import Fit
 from calibrate.app.resistance_factor import ResistanceFactor
 from calibrate.app.typed import Unread, check_read, read_number, with_points
 from calibrate.errors import InputError
@@ -15,7 +16,6 @@ from calibrate.inputs.sheets import read_sheets
 from calibrate.inputs.statistic import Statistic
 from calibrate.inputs.tables import read_records
 from calibrate.phrases import Phrase, joined
-from calibrate.reports.fit_result import Fit
 
 # By the field of Options, which the messages of `fit` spell as the command's option.
 LABELS = {

@@ -198,19 +198,19 @@ class Result:
     # The reports lie above this layer, so they are imported only when they are asked for.
 
     def _repr_html_(self) -> str:
-        from calibrate.reports.of_result import summary_html
+        from calibrate.reports.run_report import summary_html
 
         return summary_html(self)
 
     def figures(self, lang: str = "en") -> dict[str, "Figure"]:
         """The report's figures as matplotlib's, by the names of their files."""
-        from calibrate.reports.of_result import figures_of
+        from calibrate.reports.run_report import figures_of
 
         return figures_of(self, lang)
 
     def save(self, folder: str | Path, lang: str = "en", *, figures: bool = True) -> Path:
         """Write the folder that `calibrate run` would. It gives the path of report.html."""
-        from calibrate.reports.of_result import save_report
+        from calibrate.reports.run_report import save_report
 
         return save_report(self, folder, lang, figures)
 

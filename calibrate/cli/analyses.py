@@ -45,7 +45,7 @@ def verify(
     """Check a run's points by FORM, SORM and sampling."""
     from calibrate.analyses import verification
     from calibrate.reports.documents.verification import has_failed, verification_document
-    from calibrate.reports.run_folder import read_run
+    from calibrate.reports.folders.run_folder import read_run
     from calibrate.study.cache import Cache
     from calibrate.study.corrections import since_the_run
     from calibrate.study.study import build_study
@@ -129,7 +129,7 @@ def system(
     """Convert between element and system reliability."""
     from calibrate.probability.systems import System
     from calibrate.reports.documents.closed_form import system_table
-    from calibrate.reports.folder import as_json as to_json
+    from calibrate.reports.folders.report_folder import as_json as to_json
     from calibrate.reports.formats.terminal import show
 
     if (reliability is None) == (beta is None):

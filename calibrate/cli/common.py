@@ -17,7 +17,7 @@ from calibrate.phrases import Phrase, say
 
 if TYPE_CHECKING:
     from calibrate.reports.document import Document
-    from calibrate.reports.painters import Painters
+    from calibrate.reports.formats.figure_processes import Painters
     from calibrate.study.study import Study
 
 
@@ -88,7 +88,7 @@ def open_study(
 
 def start_painters(no_figures: bool) -> "Painters":
     """First of all, in a command that has much to import, to compute and then to draw."""
-    from calibrate.reports.painters import Painters
+    from calibrate.reports.formats.figure_processes import Painters
 
     return Painters() if no_figures else Painters.start()
 
@@ -131,8 +131,8 @@ class Output:
         of_a_run: bool = False,
         painters: "Painters | None" = None,
     ) -> "Output":
-        from calibrate.reports.folder import check_writable
-        from calibrate.reports.painters import Painters
+        from calibrate.reports.folders.report_folder import check_writable
+        from calibrate.reports.formats.figure_processes import Painters
 
         folder = out or Path("reports") / re.sub(r'[\\/:*?"<>|]', "-", name)
         check_writable(folder)
@@ -173,7 +173,7 @@ class Output:
         It prints first, so that the answer is not lost if the files cannot be written.
         """
         from calibrate.reports.document import Caution
-        from calibrate.reports.folder import as_json, report_files, write_folder
+        from calibrate.reports.folders.report_folder import as_json, report_files, write_folder
         from calibrate.reports.formats.terminal import show
 
         blocks = [document.title, *document.sections[0].blocks]

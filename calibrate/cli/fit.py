@@ -75,11 +75,11 @@ def fit(
 ) -> None:
     """Turn a sheet of test results into statistics."""
     painters = start_painters(no_figures)
-    from calibrate.reports import fit_result
+    from calibrate.api import fit
 
     output = Output.of(out, f"{file.stem}-fit", as_json, lang, no_figures, painters=painters)
     check_nothing_is_lost([file], write_statistics, output.folder)
-    found = fit_result.fit(
+    found = fit.fit(
         file,
         tested=tested,
         predicted=predicted,
@@ -101,12 +101,12 @@ def fit(
         known_cov=known_cov,
     )
     rows = found.statistics_file(str(write_statistics), lang.value) if write_statistics else b""
-    output.deliver(found.document(), found.summary, name=fit_result.SUMMARY_FILE)
+    output.deliver(found.document(), found.summary, name=fit.SUMMARY_FILE)
     write_rows(write_statistics, rows, lang)
 
 
 def write_rows(file: Path | None, rows: bytes, lang: Language) -> None:
-    from calibrate.reports.folder import write_new
+    from calibrate.reports.folders.report_folder import write_new
 
     if file:
         write_new({file: rows})
@@ -116,9 +116,9 @@ def write_rows(file: Path | None, rows: bytes, lang: Language) -> None:
 
 def check_nothing_is_lost(files: list[Path | None], statistics: Path | None, folder: Path) -> None:
     """Before the work."""
-    from calibrate.reports.fit_result import check_spared
-    from calibrate.reports.fit_statistics import check_kind
-    from calibrate.reports.folder import check_writable
+    from calibrate.api.fit import check_spared
+    from calibrate.reports.folders.report_folder import check_writable
+    from calibrate.reports.input_files.fit_statistics import check_kind
 
     for path in filter(None, (*files, statistics)):
         check_spared(path, folder)

@@ -73,10 +73,10 @@ def live_load(
     """Derive live-load statistics and factors."""
     from calibrate.inputs.records import validate
     from calibrate.loads.live import analysis, mixes
-    from calibrate.reports import input_workbooks
     from calibrate.reports.documents.live_load import at_area_document, over_areas_document
     from calibrate.reports.documents.parameters import with_notices
-    from calibrate.reports.folder import write_new
+    from calibrate.reports.folders.report_folder import write_new
+    from calibrate.reports.input_files import workbooks
 
     faults, library = Faults(), _library(parameters, lang)
     if surface and kappa is not None:
@@ -99,9 +99,7 @@ def live_load(
 
     output = Output.of(out, f"live-load-{occupancy}", as_json, lang, no_figures)
     sheets = (
-        {write_parameters: input_workbooks.parameters_workbook(library, lang)}
-        if write_parameters
-        else {}
+        {write_parameters: workbooks.parameters_workbook(library, lang)} if write_parameters else {}
     )
     if area is None:
         summary = analysis.over_areas(question, library)
@@ -111,7 +109,7 @@ def live_load(
         summary, document = found.summary, at_area_document(found)
         if write_statistics:
             rows = mixes.statistics_of(mixes.mix_of(question.as_settings(), library))
-            sheets[write_statistics] = input_workbooks.statistics_workbook(rows, lang)
+            sheets[write_statistics] = workbooks.statistics_workbook(rows, lang)
     write_new(sheets)
     for path in sheets:
         print(say(Phrase("Wrote {path}.", path=str(path)), lang.value), file=sys.stderr)

@@ -29,7 +29,7 @@ def note(
         raise InputError(
             Phrase("--out: found {found}; expected a name that ends in .docx.", found=str(path))
         )
-    from calibrate.reports.run_folder import read_run
+    from calibrate.reports.folders.run_folder import read_run
     from calibrate.reports.technical_note import save_note, stored_note_bytes
 
     save_note(path, stored_note_bytes(read_run(folder), factor_set, lang.value))

@@ -62,8 +62,8 @@ def evaluate(
 ) -> None:
     """Find β for a study's factor sets, with no search."""
     painters = start_painters(no_figures)
-    from calibrate.reports.carried_sets import with_sets_from
-    from calibrate.reports.run_folder import read_run
+    from calibrate.reports.folders.carried_sets import with_sets_from
+    from calibrate.reports.folders.run_folder import read_run
 
     loaded = open_study(study, changes, statistics)
     name = loaded.name
@@ -77,9 +77,9 @@ def evaluate(
 def _report(work: str, study: "Study", output: Output) -> None:
     import calibrate
     from calibrate.reports.documents.run import RunReport
-    from calibrate.reports.kept_calibration import keep_calibration
-    from calibrate.reports.of_result import with_sliders
-    from calibrate.reports.run_folder import data_files
+    from calibrate.reports.folders.kept_calibration import keep_calibration
+    from calibrate.reports.folders.run_folder import data_files
+    from calibrate.reports.run_report import with_sliders
 
     with output.progress() as progress:
         result = getattr(calibrate, work)(study, progress=progress)
@@ -108,7 +108,7 @@ def compare(
 ) -> None:
     """Overlay the β envelopes of two or more runs."""
     from calibrate.reports.documents.comparison import comparison
-    from calibrate.reports.run_folder import read_run
+    from calibrate.reports.folders.run_folder import read_run
 
     document = comparison([read_run(folder) for folder in folders], factor_sets or [])
     Output.of(out, "comparison", False, lang, no_figures).deliver(document, None)

@@ -27,9 +27,9 @@ def init(
     lang: Lang = Language.ENGLISH,
 ) -> None:
     """Write a study.toml and a statistics.xlsx to edit."""
-    from calibrate.reports.folder import write_new
+    from calibrate.reports.folders.report_folder import write_new
     from calibrate.reports.formats.terminal import show
-    from calibrate.reports.starters import files_to_edit
+    from calibrate.reports.input_files.starters import files_to_edit
 
     files = files_to_edit(source or _FIRST_DEFAULT, lang.value)
     write_new({folder / name: content for name, content in files.items()})

@@ -49,7 +49,7 @@ def sweep(
     from calibrate.inputs.source import parse_assignments, read_source
     from calibrate.phrases import Phrase, say
     from calibrate.reports.documents.sweep import sweep_document
-    from calibrate.reports.folder import as_json as to_json
+    from calibrate.reports.folders.report_folder import as_json as to_json
 
     if bool(vary) == bool(ranges):
         raise InputError(Phrase("Expected either --vary KEY=V1,V2 or --range KEY=LOW:HIGH."))

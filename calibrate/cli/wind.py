@@ -59,7 +59,7 @@ def wind(
     from calibrate.analyses.wind.summary import summary_of
     from calibrate.inputs.downloads import downloads
     from calibrate.reports.documents.wind import wind_document
-    from calibrate.reports.wind_statistics import statistics_file
+    from calibrate.reports.input_files.wind_statistics import statistics_file
 
     options = Options(
         basic_speed=basic_speed,

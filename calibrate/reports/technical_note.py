@@ -34,11 +34,11 @@ from calibrate.phrases import (
 )
 from calibrate.reports.documents.note.document import note_document
 from calibrate.reports.documents.note.subject import Subject
-from calibrate.reports.earlier_summaries import completed
-from calibrate.reports.folder import write_new
+from calibrate.reports.folders.earlier_summaries import completed
+from calibrate.reports.folders.report_folder import write_new
+from calibrate.reports.folders.run_folder import StoredRun
 from calibrate.reports.formats.figures import png_of
 from calibrate.reports.formats.word import word_file
-from calibrate.reports.run_folder import StoredRun
 from calibrate.study.cache import Cache
 from calibrate.study.study import Study, build_study
 

@@ -17,7 +17,7 @@ from calibrate.app.family_faults import at_its_field, placed_faults
 from calibrate.app.typed import Unread, read_sizes
 from calibrate.app.uploads import offered_source
 from calibrate.app.workspace import Workspace
-from calibrate.reports.study_files import study_files
+from calibrate.reports.input_files.study_files import study_files
 from calibrate.study.scenarios import scenarios_of
 
 PT = "pt-BR"

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from conftest import one_point_study
 
-from calibrate.reports.run_folder import read_run
+from calibrate.reports.folders.run_folder import read_run
 
 ROWS = {"R": "lognormal,1.1,0.1", "S": "lognormal,1,0.2"}
 

@@ -6,7 +6,7 @@ from scipy import special, stats
 
 import calibrate
 from calibrate import InputError, Variable
-from calibrate.reports.study_files import study_files
+from calibrate.reports.input_files.study_files import study_files
 
 U = np.linspace(-8, 8, 3201)
 STRENGTH = stats.lognorm(np.log1p(0.1**2) ** 0.5, scale=(1 + 0.1**2) ** -0.5).ppf(special.ndtr(U))

@@ -14,10 +14,10 @@ from calibrate.errors import AnalysisError, InputError
 from calibrate.phrases import Phrase, Text
 from calibrate.reports.document import Caution
 from calibrate.reports.documents import recommendation
-from calibrate.reports.folder import report_files
-from calibrate.reports.of_result import report_of
-from calibrate.reports.run_folder import data_files
-from calibrate.reports.study_files import study_files
+from calibrate.reports.folders.report_folder import report_files
+from calibrate.reports.folders.run_folder import data_files
+from calibrate.reports.input_files.study_files import study_files
+from calibrate.reports.run_report import report_of
 from calibrate.reports.technical_note import note_bytes
 from calibrate.study.study import Study
 

@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from calibrate.analyses.fitting.estimate import distribution_name
+from calibrate.api.fit import Fit
 from calibrate.app import fields
 from calibrate.app.display import heading, label, plain_errors, show, words
 from calibrate.app.laboratory import LABELS, RATIOS, VALUES, Laboratory
@@ -22,8 +23,7 @@ from calibrate.phrases import Phrase, Text, joined
 from calibrate.probability.fitting.candidates import DISTRIBUTIONS
 from calibrate.reports.document import Block, Caution, Document
 from calibrate.reports.documents.statistics import bundled_text
-from calibrate.reports.fit_result import Fit
-from calibrate.reports.folder import report_files
+from calibrate.reports.folders.report_folder import report_files
 from calibrate.reports.formats.workbook import workbook
 
 Field = tuple[Text, object, Any, fields.Setter]  # the first arguments of any field

@@ -26,7 +26,7 @@ from calibrate.reports.documents.risk import long_family_risk_table, risk_table
 from calibrate.reports.documents.run import DISCLAIMER
 from calibrate.reports.documents.run_differences import differences_in_words, differences_table
 from calibrate.reports.documents.shared_points import Compared, compared
-from calibrate.reports.run_folder import StoredRun
+from calibrate.reports.folders.run_folder import StoredRun
 
 _PAGE = 10  # the panels that a page holds
 _MOST_PANELS = 60  # more would take minutes to draw, and nobody would read them

@@ -48,7 +48,7 @@ from calibrate.reports.documents.risk import family_risk_table, objective_format
 from calibrate.reports.documents.scatter import scatter
 from calibrate.reports.documents.search import holds_table, search_blocks
 from calibrate.reports.documents.sensitivity import sensitivity
-from calibrate.reports.points import points_table
+from calibrate.reports.formats.points import points_table
 
 _WEAKEST = 10
 DISCLAIMER = Phrase("These results inform a code committee. They are not design values.")

@@ -11,7 +11,7 @@ from calibrate.phrases import Name, Phrase, Text, joined
 from calibrate.reports.document import Block, Column, Table
 from calibrate.reports.documents.notation import setting_in_words, value_in_words
 from calibrate.reports.documents.statistics import edit_in_words, row_in_words, statistic_label
-from calibrate.reports.run_folder import StoredRun
+from calibrate.reports.folders.run_folder import StoredRun
 
 _MOST_LINES = 8  # for each run, before the envelopes
 _LONGEST_VALUE = 60  # characters of a value in a sentence

@@ -14,7 +14,7 @@ from calibrate.errors import InputError
 from calibrate.inputs.goal import CALIBRATED, CURRENT
 from calibrate.phrases import Name, Phrase
 from calibrate.reports.document import Block, Caution
-from calibrate.reports.run_folder import StoredRun
+from calibrate.reports.folders.run_folder import StoredRun
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
 
-from calibrate.reports.cells import Cells, in_blocks, is_numeric
+from calibrate.reports.formats.cells import Cells, in_blocks, is_numeric
 
 LONG = 1_000  # rows from which this is quicker
 

@@ -16,7 +16,6 @@ import numpy as np
 import xlsxwriter
 
 from calibrate.phrases import Phrase, Text, say
-from calibrate.reports.cells import Cells, columns_of, is_numeric
 from calibrate.reports.document import (
     COLOURS,
     Block,
@@ -30,8 +29,9 @@ from calibrate.reports.document import (
     Series,
     Table,
 )
+from calibrate.reports.formats.cells import Cells, columns_of, is_numeric
 from calibrate.reports.formats.long_tables import LONG, LongTable, filled_in, samples
-from calibrate.reports.points import PointsTable
+from calibrate.reports.formats.points import PointsTable
 
 _DASHES = {"dashed": "dash", "dotted": "round_dot"}
 _HEADER = {"bold": True, "bg_color": "#DDE6EE", "bottom": 1, "text_wrap": True, "valign": "top"}

@@ -9,8 +9,8 @@ from calibrate.errors import InputError
 from calibrate.inputs.statistic import Statistic
 from calibrate.inputs.tables import read_records
 from calibrate.phrases import Name, Phrase, joined, say
-from calibrate.reports.input_workbooks import statistics_workbook
-from calibrate.reports.study_files import STATISTICS_FILE, study_files
+from calibrate.reports.input_files.study_files import STATISTICS_FILE, study_files
+from calibrate.reports.input_files.workbooks import statistics_workbook
 from calibrate.study.study import load_study
 
 _JOIST, *_COMMENTED = STARTERS = ("joist", "resistance-factor", "retaining-wall")

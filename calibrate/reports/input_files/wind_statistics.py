@@ -3,7 +3,7 @@
 from calibrate.analyses.wind.analysis import WindAnalysis
 from calibrate.analyses.wind.climate import ROWS, Climate
 from calibrate.phrases import Phrase, Text, joined
-from calibrate.reports.fit_statistics import sheet_of_rows
+from calibrate.reports.input_files.fit_statistics import sheet_of_rows
 
 
 def statistics_file(analysis: WindAnalysis, file: str, language: str) -> bytes:

@@ -17,10 +17,10 @@ from calibrate.inputs.settings import FORMAT
 from calibrate.inputs.source import Source, check_format
 from calibrate.phrases import ENGLISH, LANGUAGES, Phrase, Urgent, say
 from calibrate.reports.documents.inputs import settings_of
-from calibrate.reports.folder import as_json
-from calibrate.reports.moves import settled
-from calibrate.reports.points import plain_csv
-from calibrate.reports.resaved import read_points, restored
+from calibrate.reports.folders.atomic_write import settled
+from calibrate.reports.folders.points_from_excel import read_points, restored
+from calibrate.reports.folders.report_folder import as_json
+from calibrate.reports.formats.points import plain_csv
 from calibrate.study.first_release import as_it_was_designed
 from calibrate.study.study import Study
 

@@ -13,11 +13,17 @@ from calibrate.inputs import limits
 from calibrate.inputs.columns import FreeTable, table_of
 from calibrate.inputs.files import read_bytes
 from calibrate.phrases import ENGLISH, Phrase
-from calibrate.reports import notebook
 from calibrate.reports.document import Document
 from calibrate.reports.documents.fit.report import fit_document
-from calibrate.reports.fit_statistics import statistics_file
-from calibrate.reports.folder import as_json, check_writable, report_files, write_folder, write_new
+from calibrate.reports.folders.report_folder import (
+    as_json,
+    check_writable,
+    report_files,
+    write_folder,
+    write_new,
+)
+from calibrate.reports.formats import notebook
+from calibrate.reports.input_files.fit_statistics import statistics_file
 
 if TYPE_CHECKING:
     import pandas as pd

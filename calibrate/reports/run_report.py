@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from calibrate.calibration.result import Result
-from calibrate.reports import notebook
 from calibrate.reports.document import Document
 from calibrate.reports.documents.run import RunReport
 from calibrate.reports.explorer.model import MOST_POINTS, explorer_of
-from calibrate.reports.folder import check_writable, report_files, write_folder
-from calibrate.reports.run_folder import data_files
+from calibrate.reports.folders.report_folder import check_writable, report_files, write_folder
+from calibrate.reports.folders.run_folder import data_files
+from calibrate.reports.formats import notebook
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,7 +7,7 @@ from calibrate.errors import InputError
 from calibrate.inputs.goal import CALIBRATED, CARRIED, CARRIED_RECOMMENDATION, CURRENT
 from calibrate.loads.cases import DEAD_ALONE
 from calibrate.phrases import Name, Phrase
-from calibrate.reports.run_folder import StoredRun
+from calibrate.reports.folders.run_folder import StoredRun
 from calibrate.study.study import Study
 
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from calibrate.phrases import ENGLISH, Label, Name, Phrase, Text, say
-from calibrate.reports.cells import ByColumn, Cells, columns_of, in_blocks
 from calibrate.reports.document import Column, Table
+from calibrate.reports.formats.cells import ByColumn, Cells, columns_of, in_blocks
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -15,7 +15,7 @@ from calibrate.inputs.scenarios import files_of
 from calibrate.inputs.settings import STUDY_FORMAT, FamilySettings, OwnFamily
 from calibrate.inputs.source import Source, bundled_sets
 from calibrate.phrases import Phrase, Urgent, catalogue, say
-from calibrate.reports.input_workbooks import parameters_workbook, statistics_workbook
+from calibrate.reports.input_files.workbooks import parameters_workbook, statistics_workbook
 from calibrate.study.study import Study, build_study
 
 STATISTICS_FILE, PARAMETERS_FILE = "statistics.xlsx", "live-load.xlsx"

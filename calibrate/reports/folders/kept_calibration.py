@@ -6,8 +6,8 @@ from itertools import count
 from pathlib import Path
 
 from calibrate.inputs.goal import CALIBRATED
-from calibrate.reports.folder import write_folder
-from calibrate.reports.moves import PORTUGUESE_POINTS, settled
+from calibrate.reports.folders.atomic_write import PORTUGUESE_POINTS, settled
+from calibrate.reports.folders.report_folder import write_folder
 
 _DATA = ("summary.json", "inputs.json", "points.csv", PORTUGUESE_POINTS)
 _REPORTS = ("report.html", "report.xlsx")

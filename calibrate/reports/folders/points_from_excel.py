@@ -13,7 +13,7 @@ import pandas as pd
 from calibrate.arrays import Array
 from calibrate.inputs.sheets.cells import fold
 from calibrate.phrases import Phrase
-from calibrate.reports.points import FORMULA_START, TEXT_COLUMNS
+from calibrate.reports.formats.points import FORMULA_START, TEXT_COLUMNS
 
 # Names that a spreadsheet takes for a number, a date or a truth value, and so writes anew.
 _MONTH = "jan|fe[bv]|mar|a[pb]r|ma[yi]|jun|jul|aug|ago|se[pt]|oct|out|nov|de[cz]"

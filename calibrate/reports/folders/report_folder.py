@@ -10,17 +10,17 @@ from typing import Any
 from calibrate.errors import InputError
 from calibrate.phrases import PORTUGUESE, Phrase
 from calibrate.reports.document import Document, Figure
-from calibrate.reports.formats.page import page
-from calibrate.reports.formats.workbook import workbook
-from calibrate.reports.moves import (
+from calibrate.reports.folders.atomic_write import (
     FIGURE_LIST,
     PORTUGUESE_POINTS,
     BlockedError,
     patiently,
     replace_files,
 )
-from calibrate.reports.painters import Painters
-from calibrate.reports.points import PointsTable, brazilian_csv
+from calibrate.reports.formats.figure_processes import Painters
+from calibrate.reports.formats.page import page
+from calibrate.reports.formats.points import PointsTable, brazilian_csv
+from calibrate.reports.formats.workbook import workbook
 
 
 def as_json(value: Any) -> str:

@@ -1,0 +1,1 @@
+"""A report's folder on disk: written whole, and read back."""

@@ -1,0 +1,1 @@
+"""Files for users to edit, or for a study to list."""

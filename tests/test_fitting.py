@@ -7,7 +7,7 @@ from scipy import integrate, optimize, special, stats
 from calibrate.probability.fitting import sample
 from calibrate.probability.fitting.candidates import CANDIDATES, Fitted
 from calibrate.probability.fitting.goodness import goodness
-from calibrate.probability.fitting.predictive import Predictive, StandIn, true_betas, widened
+from calibrate.probability.fitting.predictive import Predictive, StatisticsRow, true_betas, widened
 
 TRUE = {
     "lognormal": stats.lognorm(0.2, scale=1.1),
@@ -97,7 +97,7 @@ def test_the_predictive_of_fifty_years_is_the_posteriors_integral():
 def test_the_stand_in_gives_the_true_beta_at_its_own_and_no_more_below(n):
     logs = np.log(values := drawn("lognormal", n))
     predictive = Predictive(Fitted("lognormal", values))
-    row = widened(StandIn("lognormal", values.mean(), 0.01), predictive, 3.1, False)
+    row = widened(StatisticsRow("lognormal", values.mean(), 0.01), predictive, 3.1, False)
     next_log = stats.t(n - 1, logs.mean(), logs.std(ddof=1) * np.sqrt(1 + 1 / n))
     spread = np.sqrt(np.log1p(row.cov**2))
     middle = np.log(values.mean()) - spread**2 / 2
@@ -115,7 +115,7 @@ def test_the_stand_in_gives_the_true_beta_at_its_own_and_no_more_below(n):
 def test_a_stand_in_for_fifty_years_has_the_predictive_fractile():
     values = drawn("gumbel", 20)
     predictive = Predictive(Fitted("gumbel", values), 50)
-    row = widened(StandIn("gumbel", values.mean(), 0.01, 50), predictive, 3.1, True)
+    row = widened(StatisticsRow("gumbel", values.mean(), 0.01, 50), predictive, 3.1, True)
     scale = row.cov * row.mean * np.sqrt(6) / np.pi
     one_year = stats.gumbel_r(row.mean - np.euler_gamma * scale, scale)
     theirs = optimize.brentq(lambda x: one_year.cdf(x) ** 50 - special.ndtr(3.1), 20, 500)

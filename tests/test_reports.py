@@ -13,7 +13,7 @@ import pytest
 from calibrate.reports.document import Figure, Lines, Series
 from calibrate.reports.documents.envelopes import Curve, envelope
 from calibrate.reports.folders import report_folder
-from calibrate.reports.formats.figure_processes import Painters
+from calibrate.reports.formats.figure_processes import FigureProcesses
 from calibrate.workers import process_pool
 
 STORED = Path(__file__).parent / "data/format-1"
@@ -215,10 +215,10 @@ def test_other_processes_draw_the_same_figures(cli, joist):
     assert contents("apart/figures") == contents("here/figures") != {}
 
 
-def test_a_figure_is_drawn_here_if_its_painter_dies():
+def test_a_figure_is_drawn_here_if_its_process_dies():
     figure = Figure("f", "", [Lines("", "x", "y", [Series("", [0, 1], [0, 1])])])
     pool = process_pool(1)
     pool.submit(os._exit, 1)
-    painters = Painters(pool)
-    painters.order([figure], "en")
-    assert painters.collect(figure, "en") == Painters().collect(figure, "en")
+    processes = FigureProcesses(pool)
+    processes.order([figure], "en")
+    assert processes.collect(figure, "en") == FigureProcesses().collect(figure, "en")

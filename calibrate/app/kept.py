@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
-from calibrate.calibration.result import Result
+from calibrate.calibration.result import StudyResult
 from calibrate.errors import InputError
 from calibrate.phrases import LANGUAGES, Phrase, Text, say
 from calibrate.reports.document import Document
@@ -18,7 +18,7 @@ UNNAMED = 3  # calibrations
 class Kept:
     """The data files of a run, which are a small part of the memory that its tables take."""
 
-    def __init__(self, result: Result, number: int) -> None:
+    def __init__(self, result: StudyResult, number: int) -> None:
         self._files, self.number, self.name = data_files(result), number, ""
 
     @property
@@ -43,7 +43,7 @@ class Shelf:
 
     each: list[Kept] = field(default_factory=list)
 
-    def add(self, result: Result) -> None:
+    def add(self, result: StudyResult) -> None:
         every = [Kept(result, 1 + max((k.number for k in self.each), default=0)), *self.each]
         self.each = [kept for age, kept in enumerate(every) if kept.name or age < UNNAMED]
 

@@ -9,7 +9,7 @@ from calibrate.app.kept import Shelf
 from calibrate.app.laboratory import Laboratory
 from calibrate.app.uploads import is_study, unzipped, uploaded_source
 from calibrate.app.workspace import Workspace
-from calibrate.calibration.result import Result
+from calibrate.calibration.result import StudyResult
 from calibrate.calibration.run import Progress
 from calibrate.errors import AnalysisError, InputError
 from calibrate.inputs.source import Source
@@ -50,7 +50,7 @@ class Visit:
         thing: T = self._made[name][1]
         return thing
 
-    def calibrated(self, progress: Progress) -> Result:
+    def calibrated(self, progress: Progress) -> StudyResult:
         """A failure is remembered too, so that the page does not try again at each click."""
 
         def calibrate() -> InputError | AnalysisError | None:

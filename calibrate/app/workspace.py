@@ -16,7 +16,7 @@ from calibrate.app import statistics_table
 from calibrate.app.typed import unread_in
 from calibrate.app.uploads import is_copy
 from calibrate.calibration.reliability import reliability_of
-from calibrate.calibration.result import Result, beta_statistics
+from calibrate.calibration.result import StudyResult, beta_statistics
 from calibrate.calibration.run import Progress, evaluate, run
 from calibrate.errors import AnalysisError, InputError
 from calibrate.inputs.goal import BASELINE, CURRENT
@@ -72,12 +72,12 @@ class Workspace:
         self.labels: dict[str, Text] = {}  # the page's name for each dotted key that it edits
         self.left_out: dict[str, Any] = {}  # the scenarios that were switched off
         self.proposal = Proposal()
-        self.result: Result | None = None  # the last calibration, until a setting changes
+        self.result: StudyResult | None = None  # the last calibration, until a setting changes
         self._source = replace(source, folder=None)
         self._laid = 0  # a sheet of members may change while the settings do not
         self._table_of_files = self._table_saved = list(self.table)
         self._built, self._saved = self._state(), self.state()
-        self._evaluated: Result | None = None
+        self._evaluated: StudyResult | None = None
         self._found: dict[str, FactorSet] = {}
         self._before: tuple[str, Study] | None = None
         self._whole: tuple[str, Study] | None = None
@@ -207,7 +207,7 @@ class Workspace:
         self.result = result
         self.proposal = Proposal(f"#{urlencode({_START: name})}", self.proposal.table)
 
-    def calibrate(self, progress: Progress) -> Result:
+    def calibrate(self, progress: Progress) -> StudyResult:
         self.check()
         self.result = run(self.study, progress=progress)
         if not self.proposal.changed:
@@ -245,7 +245,7 @@ class Workspace:
         found = self.result.sets if self.result else {}
         return {**self.study.factor_sets} | {name: each.factors for name, each in found.items()}
 
-    def evaluated(self) -> Result:
+    def evaluated(self) -> StudyResult:
         """The study's sets and the calibrated ones, by direct solves."""
         if self.result and self.result.study is self.study:
             return self.result
@@ -277,7 +277,7 @@ class Workspace:
                 raise InputError(unfit, *error.faults) from None
         return self._whole[1]
 
-    def compared(self, names: Sequence[str]) -> Result:
+    def compared(self, names: Sequence[str]) -> StudyResult:
         """These sets, beside today's."""
         study = self.whole()
         sets = self.sets | dict(study.factor_sets)

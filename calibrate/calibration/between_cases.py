@@ -21,7 +21,7 @@ from calibrate.arrays import Array
 from calibrate.calibration.judge import BETA_FALL
 from calibrate.calibration.problem import Problem
 from calibrate.calibration.reliability import reliability_of
-from calibrate.calibration.terms import Constraint, Floor, Term
+from calibrate.calibration.terms import BetaFloor, Constraint, Term
 from calibrate.calibration.trials import trial_of
 from calibrate.errors import AnalysisError, InputError
 from calibrate.loads.cases import LoadCases
@@ -67,7 +67,7 @@ class Screen:
     today: FactorSet | None
 
     def dip(
-        self, term: Term, floors: Sequence[Floor], factors: FactorSet, depth: float = BETA_FALL
+        self, term: Term, floors: Sequence[BetaFloor], factors: FactorSet, depth: float = BETA_FALL
     ) -> Dip | None:
         """`floors` are all safeguards, or none are. One that a listed case breaks is left out."""
         family = term.family
@@ -98,7 +98,7 @@ class Screen:
         if (beta_there := float(solved[:, worst].min())) > least[worst] - depth:
             return None
         broken = floors[whose[suspects[worst]]].constraint
-        floor = Floor(Constraint("between", family.name, broken.scenario), least)
+        floor = BetaFloor(Constraint("between", family.name, broken.scenario), least)
         between = between.anchored(between.sizes(factors.of(between.family)), solved)
         return Dip(
             broken,

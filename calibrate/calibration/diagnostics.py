@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from calibrate.arrays import Array
+from calibrate.calibration.active_constraints import ACTIVE, on_bounds
 from calibrate.calibration.confirmation import AGREEMENT, Confirmation
-from calibrate.calibration.holds import ACTIVE, on_bounds
 from calibrate.calibration.problem import CLEARANCE, Problem, Scores
 from calibrate.calibration.search import Candidate
 from calibrate.errors import AnalysisError

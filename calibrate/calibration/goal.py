@@ -10,7 +10,7 @@ from calibrate.calibration.judge import Safety
 from calibrate.calibration.objectives import LeastRisk, LeastSquares, Objective
 from calibrate.calibration.problem import Problem
 from calibrate.calibration.risk import size_weights
-from calibrate.calibration.terms import Constraint, Floor, Safeguard, Term, on_counted_cases
+from calibrate.calibration.terms import BetaFloor, Constraint, Safeguard, Term, on_counted_cases
 from calibrate.inputs.goal import BASELINE, CURRENT
 from calibrate.study.original import original_of
 
@@ -100,7 +100,7 @@ def with_scenarios(goal: Goal, scenarios: Iterable[Goal]) -> Goal:
         for term in scenario.problem.terms:
             if floor is not None and term.share:
                 least = on_counted_cases(floor, term.weights)
-                term = replace(term, floors=(Floor(Constraint("floor", scenario=name), least),))
+                term = replace(term, floors=(BetaFloor(Constraint("floor", scenario=name), least),))
             if not (term.safeguards or term.floors):
                 continue
             index = next((i for i, each in enumerate(terms) if _alike(each, term, goal)), None)

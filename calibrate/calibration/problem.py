@@ -17,8 +17,8 @@ from calibrate.arrays import Array
 from calibrate.calibration.objectives import Objective
 from calibrate.calibration.terms import (
     TINY_RISK,
+    BetaFloor,
     Constraint,
-    Floor,
     Term,
     normal_density,
     on_counted_cases,
@@ -127,12 +127,12 @@ class Problem:
         position: Array = np.clip(values, *self.bounds)
         return position
 
-    def floors(self, term: Term) -> list[Floor]:
+    def floors(self, term: Term) -> list[BetaFloor]:
         """The term's own, and the study's if it has weight. Those of safeguards are apart."""
         if self.floor is None or not term.share:
             return list(term.floors)
         least = on_counted_cases(self.floor, term.weights)
-        return [*term.floors, Floor(Constraint("floor"), least)]
+        return [*term.floors, BetaFloor(Constraint("floor"), least)]
 
     @cached_property
     def limits(self) -> list[Limits]:

@@ -13,9 +13,9 @@ import numpy as np
 from calibrate import __version__
 from calibrate.arrays import Array
 from calibrate.calibration import safety
+from calibrate.calibration.active_constraints import Hold
 from calibrate.calibration.assessment import Assessment
 from calibrate.calibration.goal import Goal
-from calibrate.calibration.holds import Hold
 from calibrate.calibration.summary import beta_statistics, betas_of, flat, set_summary
 from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
 from calibrate.inputs.scenarios import NOTE
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-__all__ = ["Findings", "Result", "beta_statistics", "factor_columns", "result_of"]
+__all__ = ["Findings", "StudyResult", "beta_statistics", "factor_columns", "result_of"]
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Findings:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class StudyResult:
     """Public: `summary`, `factors`, `points`, `sensitivities`, `warnings`, `figures` and `save`."""
 
     study: Study
@@ -55,8 +55,8 @@ class Result:
     _notes: tuple[Phrase, ...]
     _set_summaries: dict[str, Any]
     # The same sets in each of the study's scenarios, and under its statistics before any edit.
-    scenarios: Mapping[str, "Result"] = field(default_factory=dict)
-    original: "Result | None" = None
+    scenarios: Mapping[str, "StudyResult"] = field(default_factory=dict)
+    original: "StudyResult | None" = None
 
     def __repr__(self) -> str:
         return f"<Result of {self.study.name}: {', '.join(self.sets)}>"
@@ -226,14 +226,14 @@ def factor_columns(factor_sets: Mapping[str, Any]) -> dict[str, dict[str, float]
 
 def result_of(
     goal: Goal, sets: Mapping[str, Assessment], warnings: Sequence[Phrase], found: Findings
-) -> Result:
+) -> StudyResult:
     study = goal.assessor.study
     summaries = {name: set_summary(goal, name, each) for name, each in sets.items()}
     for name in study.settings.made_sets:
         if name in summaries:
             summaries[name]["on_bounds"] = _on_bounds(study, name, sets[name].factors)
     notes = (*study.warnings, *warnings)
-    return Result(study, goal, MappingProxyType(dict(sets)), found, notes, summaries)
+    return StudyResult(study, goal, MappingProxyType(dict(sets)), found, notes, summaries)
 
 
 def _on_bounds(study: Study, name: str, factors: FactorSet) -> dict[str, str]:
@@ -246,3 +246,6 @@ def _on_bounds(study: Study, name: str, factors: FactorSet) -> dict[str, str]:
         if low < high and (value := factors.shared.get(factor)) is not None
         if value != today.shared.get(factor) and min(value - low, high - value) < step
     }
+
+
+Result = StudyResult

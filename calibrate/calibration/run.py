@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from calibrate.calibration import diagnostics, ladder
+from calibrate.calibration.active_constraints import holds
 from calibrate.calibration.assessment import Assessment, Assessor
 from calibrate.calibration.between_cases import Screen
 from calibrate.calibration.confirmation import Confirmation
+from calibrate.calibration.factor_intervals import leeway
 from calibrate.calibration.goal import Goal, goal_of, with_scenarios
-from calibrate.calibration.holds import holds
-from calibrate.calibration.leeway import leeway
-from calibrate.calibration.result import Findings, Result, result_of
+from calibrate.calibration.result import Findings, StudyResult, result_of
 from calibrate.calibration.search import Search
 from calibrate.calibration.solve_warnings import solve_warnings
 from calibrate.errors import AnalysisError, InputError
@@ -40,7 +40,7 @@ def _silent(stage: Phrase, done: float) -> None:
     pass
 
 
-def evaluate(study: AnyStudy, *, progress: Progress = _silent) -> Result:
+def evaluate(study: AnyStudy, *, progress: Progress = _silent) -> StudyResult:
     """Find β for a study's own factor sets, with no search.
 
     Parameters
@@ -52,7 +52,7 @@ def evaluate(study: AnyStudy, *, progress: Progress = _silent) -> Result:
 
     Returns
     -------
-    Result
+    StudyResult
         With the listed sets, in the study and in each of its scenarios.
 
     Raises
@@ -71,12 +71,12 @@ def evaluate(study: AnyStudy, *, progress: Progress = _silent) -> Result:
         return _Setting.of(study, progress).result(study.factor_sets, [], Findings())
 
 
-def evaluate_alone(study: Study, sets: Sets | None = None) -> Result:
+def evaluate_alone(study: Study, sets: Sets | None = None) -> StudyResult:
     """Only β, for a quick picture: no scenarios, no original, and none of a run's checks."""
     return _judged(_goal(Assessor(study)), study.factor_sets if sets is None else sets)
 
 
-def run(study: AnyStudy, *, progress: Progress = _silent) -> Result:
+def run(study: AnyStudy, *, progress: Progress = _silent) -> StudyResult:
     """Calibrate a study: search for the factors that best meet its objective.
 
     Parameters
@@ -88,7 +88,7 @@ def run(study: AnyStudy, *, progress: Progress = _silent) -> Result:
 
     Returns
     -------
-    Result
+    StudyResult
         With the listed sets; the optimum, `calibrated`; the best set on the grid, `rounded`; and
         `changes_1`, `changes_2` and so on, if the study asks for `fewest_changes`.
 
@@ -104,7 +104,7 @@ def run(study: AnyStudy, *, progress: Progress = _silent) -> Result:
         return _calibrated(study, progress)
 
 
-def _calibrated(study: Study, progress: Progress) -> Result:
+def _calibrated(study: Study, progress: Progress) -> StudyResult:
     settings = study.settings
     ladder.check_size(study)
     setting = _Setting.of(study, progress)
@@ -176,7 +176,7 @@ def _assessed(goal: Goal, sets: Sets) -> dict[str, Assessment]:
     return {name: goal.assessor.assess(name, factors) for name, factors in sets.items()}
 
 
-def _judged(goal: Goal, sets: Sets) -> Result:
+def _judged(goal: Goal, sets: Sets) -> StudyResult:
     return result_of(goal, _assessed(goal, sets), [], Findings())
 
 
@@ -212,7 +212,7 @@ class _Setting:
         studies = {name: goal.assessor.study for name, goal in self.scenarios.items()}
         return Screen(studies | {"": study}, study.factor_sets.get(CURRENT))
 
-    def result(self, sets: Sets, warnings: list[Phrase], findings: Findings) -> Result:
+    def result(self, sets: Sets, warnings: list[Phrase], findings: Findings) -> StudyResult:
         goal, study = self.goal, self.goal.assessor.study
         assessed = _assessed(goal, sets)
         warnings = [*self.warnings, *findings.bounds, *findings.undecided, *warnings]
@@ -252,7 +252,7 @@ def _is_idle(scenario: Goal, study: Goal) -> bool:
     return alike and scenario.problem.floor is None and next(binds) <= next(binds)
 
 
-def _beside_original(result: Result, sets: Sets) -> Result:
+def _beside_original(result: StudyResult, sets: Sets) -> StudyResult:
     """The original only sets the result in context, so its failure does not stop the run."""
     try:
         if not (original := original_of(result.study)):

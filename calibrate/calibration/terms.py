@@ -29,7 +29,7 @@ class Constraint(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Floor:
+class BetaFloor:
     """The least β that each load case may have. It is −∞ for a case that is free."""
 
     constraint: Constraint
@@ -72,7 +72,7 @@ class Term:
     weights: Array
     size_weights: Array
     safeguards: tuple[Safeguard, ...] = ()
-    floors: tuple[Floor, ...] = ()
+    floors: tuple[BetaFloor, ...] = ()
     scenario: str = ""
     offset: Array | float = 0.0
     scale: Array | float = 1.0
@@ -84,10 +84,10 @@ class Term:
         return self.reliability.family
 
     @property
-    def safeguard_floors(self) -> list[Floor]:
+    def safeguard_floors(self) -> list[BetaFloor]:
         """Today's least β, under each safeguard."""
         return [
-            Floor(
+            BetaFloor(
                 Constraint("least", self.family.name, each.scenario),
                 on_counted_cases(each.today.least, each.weights),
             )

@@ -17,7 +17,7 @@ from calibrate.phrases import Phrase, say
 
 if TYPE_CHECKING:
     from calibrate.reports.document import Document
-    from calibrate.reports.formats.figure_processes import Painters
+    from calibrate.reports.formats.figure_processes import FigureProcesses
     from calibrate.study.study import Study
 
 
@@ -86,11 +86,11 @@ def open_study(
     return build_study(source, Cache())
 
 
-def start_painters(no_figures: bool) -> "Painters":
+def start_drawing(no_figures: bool) -> "FigureProcesses":
     """First of all, in a command that has much to import, to compute and then to draw."""
-    from calibrate.reports.formats.figure_processes import Painters
+    from calibrate.reports.formats.figure_processes import FigureProcesses
 
-    return Painters() if no_figures else Painters.start()
+    return FigureProcesses() if no_figures else FigureProcesses.start()
 
 
 @contextmanager
@@ -118,7 +118,7 @@ class Output:
     as_json: bool
     language: str
     with_figures: bool
-    painters: "Painters"
+    processes: "FigureProcesses"
 
     @staticmethod
     def of(
@@ -129,10 +129,10 @@ class Output:
         no_figures: bool = False,
         *,
         of_a_run: bool = False,
-        painters: "Painters | None" = None,
+        processes: "FigureProcesses | None" = None,
     ) -> "Output":
         from calibrate.reports.folders.report_folder import check_writable
-        from calibrate.reports.formats.figure_processes import Painters
+        from calibrate.reports.formats.figure_processes import FigureProcesses
 
         folder = out or Path("reports") / re.sub(r'[\\/:*?"<>|]', "-", name)
         check_writable(folder)
@@ -143,7 +143,7 @@ class Output:
                     "{folder} holds a run. Choose another folder with --out.", folder=str(folder)
                 )
             )
-        return Output(folder, as_json, lang.value, not no_figures, painters or Painters())
+        return Output(folder, as_json, lang.value, not no_figures, processes or FigureProcesses())
 
     @contextmanager
     def progress(self) -> Iterator[Callable[[Phrase, float], None]]:
@@ -184,7 +184,7 @@ class Output:
         with self.progress() as progress:
             progress(Phrase("Writing the report"), 0.9)
             own = {name: as_json(data).encode()} if name else {}
-            report = report_files(document, self.language, self.with_figures, self.painters)
+            report = report_files(document, self.language, self.with_figures, self.processes)
             write_folder(self.folder, {**report, **own, **(files or {})})
         print(
             say(Phrase("The report is in {folder}", folder=str(self.folder)), self.language),

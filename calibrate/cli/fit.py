@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from calibrate.cli.common import Json, Lang, Language, NoFigures, Out, Output, start_painters
+from calibrate.cli.common import Json, Lang, Language, NoFigures, Out, Output, start_drawing
 from calibrate.errors import InputError
 from calibrate.phrases import Phrase, say
 
@@ -74,12 +74,12 @@ def fit(
     no_figures: NoFigures = False,
 ) -> None:
     """Turn a sheet of test results into statistics."""
-    painters = start_painters(no_figures)
-    from calibrate.api import fit
+    processes = start_drawing(no_figures)
+    from calibrate.api import fit as api
 
-    output = Output.of(out, f"{file.stem}-fit", as_json, lang, no_figures, painters=painters)
+    output = Output.of(out, f"{file.stem}-fit", as_json, lang, no_figures, processes=processes)
     check_nothing_is_lost([file], write_statistics, output.folder)
-    found = fit.fit(
+    found = api.fit(
         file,
         tested=tested,
         predicted=predicted,
@@ -101,7 +101,7 @@ def fit(
         known_cov=known_cov,
     )
     rows = found.statistics_file(str(write_statistics), lang.value) if write_statistics else b""
-    output.deliver(found.document(), found.summary, name=fit.SUMMARY_FILE)
+    output.deliver(found.document(), found.summary, name=api.SUMMARY_FILE)
     write_rows(write_statistics, rows, lang)
 
 

@@ -16,7 +16,7 @@ from calibrate.cli.common import (
     Output,
     StudyName,
     open_study,
-    start_painters,
+    start_drawing,
 )
 from calibrate.phrases import Phrase, say
 
@@ -39,10 +39,10 @@ def run(
     no_figures: NoFigures = False,
 ) -> None:
     """Calibrate a study, and write its report."""
-    painters = start_painters(no_figures)
+    processes = start_drawing(no_figures)
     loaded = open_study(study, changes, statistics)
     output = Output.of(
-        out, loaded.name, as_json, lang, no_figures, of_a_run=True, painters=painters
+        out, loaded.name, as_json, lang, no_figures, of_a_run=True, processes=processes
     )
     _report("run", loaded, output)
 
@@ -61,7 +61,7 @@ def evaluate(
     no_figures: NoFigures = False,
 ) -> None:
     """Find β for a study's factor sets, with no search."""
-    painters = start_painters(no_figures)
+    processes = start_drawing(no_figures)
     from calibrate.reports.folders.carried_sets import with_sets_from
     from calibrate.reports.folders.run_folder import read_run
 
@@ -70,7 +70,7 @@ def evaluate(
     if sets_from:
         # The study's usual folder may be the very run that the factors come from.
         loaded, name = with_sets_from(loaded, read_run(sets_from)), f"{name}-evaluated"
-    output = Output.of(out, name, as_json, lang, no_figures, of_a_run=True, painters=painters)
+    output = Output.of(out, name, as_json, lang, no_figures, of_a_run=True, processes=processes)
     _report("evaluate", loaded, output)
 
 
@@ -84,7 +84,7 @@ def _report(work: str, study: "Study", output: Output) -> None:
     with output.progress() as progress:
         result = getattr(calibrate, work)(study, progress=progress)
     document = RunReport(result).document()
-    output.painters.order(document.figures, output.language)
+    output.processes.order(document.figures, output.language)
     kept = keep_calibration(output.folder) if work == "evaluate" else None
     output.deliver(with_sliders(document, result), result.summary, data_files(result))
     if kept:

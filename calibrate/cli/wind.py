@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from calibrate.cli.common import Json, Lang, Language, NoFigures, Out, Output, start_painters
+from calibrate.cli.common import Json, Lang, Language, NoFigures, Out, Output, start_drawing
 from calibrate.cli.fit import check_nothing_is_lost, text_option, write_rows
 
 EXAMPLES = """\b
@@ -52,7 +52,7 @@ def wind(
     no_figures: NoFigures = False,
 ) -> None:
     """Derive wind statistics from measured gusts."""
-    painters = start_painters(no_figures)
+    processes = start_drawing(no_figures)
     from calibrate.analyses.wind.analysis import WindAnalysis
     from calibrate.analyses.wind.options import Options
     from calibrate.analyses.wind.reading import Reading
@@ -74,7 +74,7 @@ def wind(
         min_years=min_years,
         drop_suspect=drop_suspect,
     )
-    output = Output.of(out, "wind", as_json, lang, no_figures, painters=painters)
+    output = Output.of(out, "wind", as_json, lang, no_figures, processes=processes)
     check_nothing_is_lost([*files, stations], write_statistics, output.folder)
     sheet = downloads([stations])[0] if stations else None
     # The sheet of stations may lie in the folder of the measurements.

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from calibrate.arrays import Array
-from calibrate.probability.splines import StandIn
+from calibrate.probability.splines import FineSpline
 
 Parameters = tuple[Array, ...]
 FURTHEST_U = 37.0  # Φ(−u) underflows just beyond it
@@ -164,8 +164,8 @@ def _student_arcsinh(u: Array, freedom: Array) -> Array:
 
 
 @lru_cache(maxsize=256)
-def _stand_in(function: Callable[..., Array], *shapes: float) -> StandIn:
-    return StandIn(lambda u: function(*np.broadcast_arrays(u, *shapes)))
+def _stand_in(function: Callable[..., Array], *shapes: float) -> FineSpline:
+    return FineSpline(lambda u: function(*np.broadcast_arrays(u, *shapes)))
 
 
 def _splined(function: Callable[..., Array], u: Array, *shapes: Array) -> Array:

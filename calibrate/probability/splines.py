@@ -51,7 +51,7 @@ def without_overshoot(values: Array, slopes: Array) -> Array:
     return slopes.clip(-bound, bound)
 
 
-class StandIn:
+class FineSpline:
     """A smooth function of a normal value u that is slow to compute, as one fine spline.
 
     The error is about 10⁻¹⁰ of its fourth derivative. Beyond the nodes the function itself is used.

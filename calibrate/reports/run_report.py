@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from calibrate.calibration.result import Result
+from calibrate.calibration.result import StudyResult
 from calibrate.reports.document import Document
 from calibrate.reports.documents.run import RunReport
 from calibrate.reports.explorer.model import MOST_POINTS, explorer_of
@@ -16,11 +16,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def report_of(result: Result) -> Document:
+def report_of(result: StudyResult) -> Document:
     return with_sliders(RunReport(result).document(), result)
 
 
-def with_sliders(document: Document, result: Result) -> Document:
+def with_sliders(document: Document, result: StudyResult) -> Document:
     """Only a page needs their tables. A study may have no factor to move."""
     if result.study.points > MOST_POINTS:  # it has no sliders, and its files need the memory
         result.goal.assessor.forget_tables()
@@ -28,15 +28,15 @@ def with_sliders(document: Document, result: Result) -> Document:
     return replace(document, explorer=explorer_of(result) if moves else None)
 
 
-def summary_html(result: Result) -> str:
+def summary_html(result: StudyResult) -> str:
     return notebook.summary_html(RunReport(result).document())
 
 
-def figures_of(result: Result, lang: str) -> dict[str, "Figure"]:
+def figures_of(result: StudyResult, lang: str) -> dict[str, "Figure"]:
     return notebook.figures_of(RunReport(result).document(), lang)
 
 
-def save_report(result: Result, folder: str | Path, lang: str, figures: bool) -> Path:
+def save_report(result: StudyResult, folder: str | Path, lang: str, figures: bool) -> Path:
     """Write the folder that `calibrate run` would, and give the path of its report.html."""
     folder, language = Path(folder).expanduser(), notebook.known_language(lang)
     check_writable(folder)

@@ -14,7 +14,7 @@ from typing import Any
 import pandas as pd
 
 from calibrate import __version__
-from calibrate.calibration.result import Result
+from calibrate.calibration.result import StudyResult
 from calibrate.calibration.run import evaluate
 from calibrate.errors import InputError, suggest
 from calibrate.inputs.corrections import Correction
@@ -52,7 +52,7 @@ _EARLIER_DOUBTS = re.compile("and the table differ|β is beyond|so are too low")
 
 
 def note_bytes(
-    result: Result, proposal: str | Mapping[str, Any] | None = None, language: str = ENGLISH
+    result: StudyResult, proposal: str | Mapping[str, Any] | None = None, language: str = ENGLISH
 ) -> bytes:
     """The note for the recommendation, for a set of that name, or for a table of factors."""
     if isinstance(proposal, Mapping):

@@ -10,14 +10,14 @@ from dataclasses import replace
 from calibrate.errors import Faults
 from calibrate.inputs.formulas import Formula
 from calibrate.members.base import SIZE, LimitStateMembers
-from calibrate.study.layout import Layout
+from calibrate.study.layout import FamilyLayout
 from calibrate.study.limit_states import of_both
 from calibrate.study.margin import Margin
-from calibrate.study.namesakes import renamed
 from calibrate.study.separable import Statement
+from calibrate.study.shared_names import renamed
 
 
-def as_limit_states(statement: Statement) -> tuple[Layout, LimitStateMembers]:
+def as_limit_states(statement: Statement) -> tuple[FamilyLayout, LimitStateMembers]:
     layout, members = statement.layout, statement.members
     taken = {*statement.resistance_names, *statement.load_names, *statement.design_load.names}
     taken |= {*statement.variables, *layout.member_values, *layout.case_values, *layout.steps}

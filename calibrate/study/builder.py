@@ -25,11 +25,11 @@ from calibrate.study import fast_path, process_load, unused
 from calibrate.study.as_limit_states import as_limit_states
 from calibrate.study.cache import Cache, fingerprint
 from calibrate.study.family import Family
-from calibrate.study.layout import Layout, lay_out, levels_of
+from calibrate.study.layout import FamilyLayout, lay_out, levels_of
 from calibrate.study.limit_states import limit_state_family, of_both, size_is_taken, with_reach
-from calibrate.study.namesakes import Sides
 from calibrate.study.own_members import OwnMembers
 from calibrate.study.separable import Statement
+from calibrate.study.shared_names import Sides
 from calibrate.study.steps import StepCheck, read_steps
 from calibrate.study.typed_names import typed_names
 
@@ -102,12 +102,12 @@ class FamilyBuilder:
         layout = lay_out(name, own, self.settings, members, load_cases, family.steps)
         return quiet._family(layout, members)
 
-    def _family(self, layout: Layout, members: Members | LimitStateMembers) -> Family:
+    def _family(self, layout: FamilyLayout, members: Members | LimitStateMembers) -> Family:
         if isinstance(members, Members):
             return self._of_two_sides(layout, members)
         return self._as_stated(layout, members)
 
-    def _as_stated(self, layout: Layout, members: LimitStateMembers) -> Family:
+    def _as_stated(self, layout: FamilyLayout, members: LimitStateMembers) -> Family:
         known = {name for name, _ in self.statistics.rows} - layout.named.keys()
         if SIZE in known:
             self._check_namesake_of_the_size(layout.name)
@@ -139,7 +139,7 @@ class FamilyBuilder:
         key = ("members", name, fingerprint(sizes, self.settings.sections, self.settings.steels))
         return self.cache.get(key, lambda: KINDS[name].lay_out(own, self.catalogue))
 
-    def _of_two_sides(self, layout: Layout, members: Members) -> Family:
+    def _of_two_sides(self, layout: FamilyLayout, members: Members) -> Family:
         statement = Statement(layout, members, self.settings, self.statistics, self.warnings)
         process = None
         if self.settings.method == "process":
@@ -157,7 +157,11 @@ class FamilyBuilder:
         return self._of_limit_states(layout, whole, whole.design, statement.tied)
 
     def _of_limit_states(
-        self, layout: Layout, members: LimitStateMembers, design: Formula, tied: dict[str, str]
+        self,
+        layout: FamilyLayout,
+        members: LimitStateMembers,
+        design: Formula,
+        tied: dict[str, str],
     ) -> Family:
         if self.settings.method == "process":
             raise InputError(

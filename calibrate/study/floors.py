@@ -6,7 +6,7 @@ from typing import NamedTuple
 from calibrate.inputs.formulas import Formula, Tree
 
 
-class Floor(NamedTuple):
+class LoadFloor(NamedTuple):
     """The load is `rest` · max(`inner`, `least`)."""
 
     inner: Tree
@@ -19,7 +19,7 @@ class Floor(NamedTuple):
         return ["*", self.rest, self.inner]
 
 
-def floors(load: Formula) -> Iterator[Floor]:
+def floors(load: Formula) -> Iterator[LoadFloor]:
     """Each floor among the load's factors, and those of the steps that are its factors."""
     waiting: list[tuple[Tree, Tree]] = [(load.tree, 1.0)]
     seen = set()
@@ -27,7 +27,7 @@ def floors(load: Formula) -> Iterator[Floor]:
         tree, rest = waiting.pop()
         match tree:
             case ["max", float() as least, inner] | ["max", inner, float() as least]:
-                yield Floor(inner, least, rest)
+                yield LoadFloor(inner, least, rest)
             case ["*", one, other]:
                 waiting += [(one, ["*", rest, other]), (other, ["*", rest, one])]
             case ["/", one, other]:

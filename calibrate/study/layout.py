@@ -16,7 +16,7 @@ from calibrate.phrases import Phrase, joined
 
 
 @dataclass(frozen=True)
-class Layout:
+class FamilyLayout:
     """`levels` run from the family out to the study.
 
     Where members or load cases name a factor, `named` has a formula that picks each one's own.
@@ -70,7 +70,7 @@ def lay_out(
     members: MemberList,
     cases: LoadCases,
     steps: Steps,
-) -> Layout:
+) -> FamilyLayout:
     by_member = {
         key: [member.values[key] for member in members.each] for key in members.each[0].values
     }
@@ -79,7 +79,7 @@ def lay_out(
     case_values = {**cases.values, **_numbers(cases.with_factors, settings, named, faults)}
     faults.raise_if_any()
     levels = levels_of(own, settings)
-    return Layout(name, own, levels, members, cases, member_values, case_values, named, steps)
+    return FamilyLayout(name, own, levels, members, cases, member_values, case_values, named, steps)
 
 
 def levels_of(own: FamilySettings, settings: Settings) -> list[Loading]:

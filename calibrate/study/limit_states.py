@@ -18,7 +18,7 @@ from calibrate.probability.nataf import correlate
 from calibrate.probability.sized import SizedLimitState
 from calibrate.study.cache import Cache, fingerprint
 from calibrate.study.family import LimitStateFamily
-from calibrate.study.layout import Layout
+from calibrate.study.layout import FamilyLayout
 from calibrate.study.system import System
 from calibrate.study.variables import Quantity, quantity
 from calibrate.study.ways_to_fail import with_branches
@@ -30,7 +30,7 @@ _FURTHEST = 8.0  # times the usual size: a range that runs to a factor of zero h
 
 
 def limit_state_family(
-    layout: Layout,
+    layout: FamilyLayout,
     members: LimitStateMembers,
     design: Formula,
     tied: Mapping[str, str],

@@ -16,8 +16,8 @@ from calibrate.phrases import Phrase
 from calibrate.probability.tabulation.curves import medians
 from calibrate.study import process_load
 from calibrate.study.family import SeparableFamily
-from calibrate.study.layout import Layout
-from calibrate.study.namesakes import Sides
+from calibrate.study.layout import FamilyLayout
+from calibrate.study.shared_names import Sides
 from calibrate.study.variables import Quantity, quantity
 
 
@@ -31,7 +31,7 @@ class Statement:
 
     def __init__(
         self,
-        layout: Layout,
+        layout: FamilyLayout,
         members: Members,
         settings: Settings,
         statistics: Statistics,

@@ -14,7 +14,7 @@ from calibrate.inputs.statistics import Statistics
 from calibrate.loads import cases
 from calibrate.members.base import SIZE, Equation, LimitStateMembers, Members
 from calibrate.phrases import Phrase, joined, urgent
-from calibrate.study.layout import Layout
+from calibrate.study.layout import FamilyLayout
 
 
 def read_steps(own: FamilySettings) -> Steps:
@@ -59,7 +59,7 @@ class StepCheck:
 
     def __init__(
         self,
-        layout: Layout,
+        layout: FamilyLayout,
         members: Members | LimitStateMembers,
         settings: Settings,
         statistics: Statistics,
@@ -146,7 +146,7 @@ class StepCheck:
 
 
 def _formulas(
-    layout: Layout, members: Members | LimitStateMembers
+    layout: FamilyLayout, members: Members | LimitStateMembers
 ) -> tuple[dict[str, Equation], dict[str, Equation]]:
     """The formulas of the design and those of reality, by their keys in a study."""
     if isinstance(members, LimitStateMembers):

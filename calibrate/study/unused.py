@@ -12,13 +12,13 @@ from calibrate.members.base import SIZE
 from calibrate.phrases import Phrase
 from calibrate.study.factor_sets import FactorSet
 from calibrate.study.family import Family, SeparableFamily
-from calibrate.study.layout import Layout, levels_of
+from calibrate.study.layout import FamilyLayout, levels_of
 
 _LIVE_LOADS = {"L_apt", "L_50"}  # what [live_load] gives a study
 _NEAR_ONE = 0.5, 2.0  # a mean in this range may well be a multiple of the nominal value
 
 
-def check_values(family: Family, layout: Layout, statistics: Statistics) -> Iterator[Phrase]:
+def check_values(family: Family, layout: FamilyLayout, statistics: Statistics) -> Iterator[Phrase]:
     """A member's value that nothing reads is refused. The other slips get a warning."""
     designed = {name for equation in family.design_equations for name in equation.names}
     fixed = {name for function in family.functions for name in function.constants}
@@ -89,7 +89,7 @@ def _check_nominal_values(
     )
 
 
-def _is_read(name: str, read: set[str], layout: Layout) -> bool:
+def _is_read(name: str, read: set[str], layout: FamilyLayout) -> bool:
     return name in read or (name in layout.named and layout.named[name].names[0] in read)
 
 

@@ -9,7 +9,7 @@ from calibrate.analyses.design_values import implied, matching, products, sides
 from calibrate.analyses.design_values.at_target import AtTarget, Numbers
 from calibrate.analyses.design_values.matching import Combination, Part
 from calibrate.analyses.design_values.sides import Design, Reality
-from calibrate.analyses.design_values.terms import Term, alternatives
+from calibrate.analyses.design_values.terms import Monomial, alternatives
 from calibrate.inputs.formulas import Tree, names_in
 from calibrate.inputs.settings import Loading
 from calibrate.loads import cases
@@ -51,7 +51,7 @@ def factors_of(
         # The code has no factor for the resistance, so the others must cover it too.
         combinations = {
             label: replace(
-                own, terms=[t * Term(1 / realities[label].resistance) for t in own.terms]
+                own, terms=[t * Monomial(1 / realities[label].resistance) for t in own.terms]
             )
             for label, own in combinations.items()
         }
@@ -129,7 +129,7 @@ def _parts(
     design: Design, load: Tree, scale: float, combinations: Mapping[str, Combination]
 ) -> dict[str, list[Part]] | None:
     branches = alternatives(load, {**design.load_values, **design.factors}, every_max=True)
-    scaled = [[term * Term(1.0, ((scale, 1.0),)) for term in branch] for branch in branches]
+    scaled = [[term * Monomial(1.0, ((scale, 1.0),)) for term in branch] for branch in branches]
     equation = matching.Equation(scaled, design.factors, design.load_values)
     return implied.parts_of(equation, combinations)
 

@@ -16,7 +16,7 @@ from typing import TypeVar
 import numpy as np
 
 from calibrate.analyses.design_values.products import Powers
-from calibrate.analyses.design_values.terms import Sum, Term, total
+from calibrate.analyses.design_values.terms import Monomial, Sum, total
 from calibrate.arrays import Array
 
 Key = TypeVar("Key", bound=Hashable)
@@ -127,7 +127,7 @@ def match(branch: Sum, factors: Numbers, loads: Loads, trials: Trials) -> list[P
     if any(name in factors for term in branch for name in term.without(factors).names):
         return None  # a factor inside a function
 
-    def factor_of(term: Term) -> tuple[Powers, float]:
+    def factor_of(term: Monomial) -> tuple[Powers, float]:
         """In a term with no named factor, the number is the factor."""
         powers = tuple((name, term.power_of(name)) for name in factors if term.power_of(name))
         return powers, 1.0 if powers else abs(term.number)
@@ -163,8 +163,8 @@ def _shares(effect: Array, loads: Loads) -> dict[int, float] | None:
     return {index: share for index, share in enumerate(shares.tolist()) if abs(share) > least}
 
 
-def _grouped(terms: Sum, key: Callable[[Term], Key]) -> dict[Key, list[Term]]:
-    groups: dict[Key, list[Term]] = {}
+def _grouped(terms: Sum, key: Callable[[Monomial], Key]) -> dict[Key, list[Monomial]]:
+    groups: dict[Key, list[Monomial]] = {}
     for term in terms:
         groups.setdefault(key(term), []).append(term)
     return groups

@@ -9,7 +9,7 @@ import numpy as np
 
 from calibrate.analyses.design_values.at_target import AtTarget, Numbers, numbers
 from calibrate.analyses.design_values.matching import Combination
-from calibrate.analyses.design_values.terms import Sum, Term, alternatives, total
+from calibrate.analyses.design_values.terms import Monomial, Sum, alternatives, total
 from calibrate.inputs.formulas import Formula, Tree, names_in
 from calibrate.loads.lifetime import LifetimeMaximum
 from calibrate.members.base import SIZE, Equation
@@ -136,7 +136,7 @@ def _of_limit_state(tree: Tree, size: str, values: Numbers) -> Reality | None:
     resistance = [term.without([size]) for term in sized]
     trees = [_product([t.number, *(["**", base, p] for base, p in t.powers)]) for t in resistance]
     formula = Formula.of("", reduce(lambda one, other: ["+", one, other], trees))
-    load = [term * Term(-1.0) for term in terms if size not in term.names]
+    load = [term * Monomial(-1.0) for term in terms if size not in term.names]
     return Reality(float(total(resistance, values)), formula, load) if load else None
 
 

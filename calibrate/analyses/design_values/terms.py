@@ -14,7 +14,7 @@ _MOST = 200  # terms or alternatives. A part that would give more is left whole
 
 
 @dataclass(frozen=True)
-class Term:
+class Monomial:
     """A number times powers of names, and of such parts of the formula as do not multiply out."""
 
     number: float
@@ -30,20 +30,20 @@ class Term:
     def without(self, names: Collection[str]) -> "Term":
         """The names stay inside the parts that were left whole."""
         kept = (each for each in self.powers if isinstance(each[0], list) or each[0] not in names)
-        return Term(self.number, tuple(kept))
+        return Monomial(self.number, tuple(kept))
 
     def __mul__(self, other: "Term") -> "Term":
-        return Term(self.number * other.number, self.powers + other.powers)
+        return Monomial(self.number * other.number, self.powers + other.powers)
 
     def __pow__(self, exponent: float) -> "Term":
         powers = tuple((base, power * exponent) for base, power in self.powers)
-        return Term(float(np.power(self.number, exponent)), powers)
+        return Monomial(float(np.power(self.number, exponent)), powers)
 
 
-Sum = Sequence[Term]
+Sum = Sequence[Monomial]
 
 
-def total(terms: Iterable[Term], values: Values) -> Array:
+def total(terms: Iterable[Monomial], values: Values) -> Array:
     each = (
         math.prod((np.power(evaluate(b, values), p) for b, p in t.powers), start=t.number)
         for t in terms
@@ -54,7 +54,7 @@ def total(terms: Iterable[Term], values: Values) -> Array:
 def alternatives(tree: Tree, values: Values, every_max: bool = False) -> list[Sum]:
     """The sum that holds at `values`. With `every_max`, one for each branch of each `max`."""
     if not isinstance(tree, list):
-        return [[Term(1.0, ((tree, 1.0),)) if isinstance(tree, str) else Term(tree)]]
+        return [[Monomial(1.0, ((tree, 1.0),)) if isinstance(tree, str) else Monomial(tree)]]
     operation, *operands = tree
     if operation == "where":
         return alternatives(operands[1 if evaluate(operands[0], values) else 2], values, every_max)
@@ -63,7 +63,7 @@ def alternatives(tree: Tree, values: Values, every_max: bool = False) -> list[Su
     if operation in ("max", "min"):
         choose = max if operation == "max" else min
         return alternatives(choose(operands, key=lambda o: evaluate(o, values)), values, every_max)
-    whole: list[Sum] = [[Term(1.0, ((tree, 1.0),))]]
+    whole: list[Sum] = [[Monomial(1.0, ((tree, 1.0),))]]
     if operation not in ("+", "-", "*", "/", "**", "neg"):
         return whole
     parts = [alternatives(part, values, every_max) for part in operands]
@@ -74,20 +74,20 @@ def alternatives(tree: Tree, values: Values, every_max: bool = False) -> list[Su
 
 
 def _combined(tree: Tree, left: Sum, right: Sum = ()) -> Sum:
-    def raised(terms: Sum, of: Tree, exponent: float) -> Term:
-        return (terms[0] if len(terms) == 1 else Term(1.0, ((of, 1.0),))) ** exponent
+    def raised(terms: Sum, of: Tree, exponent: float) -> Monomial:
+        return (terms[0] if len(terms) == 1 else Monomial(1.0, ((of, 1.0),))) ** exponent
 
     match tree:
         case ["+", _, _]:
             return [*left, *right]
         case ["-", _, _]:
-            return [*left, *(term * Term(-1.0) for term in right)]
+            return [*left, *(term * Monomial(-1.0) for term in right)]
         case ["neg", _]:
-            return [term * Term(-1.0) for term in left]
+            return [term * Monomial(-1.0) for term in left]
         case ["*", _, _]:
             return [one * other for one in left for other in right]
         case ["/", _, divisor]:
             return [term * raised(right, divisor, -1) for term in left]
         case ["**", base, float() as exponent]:
             return [raised(left, base, exponent)]
-    return [Term(1.0, ((tree, 1.0),))]
+    return [Monomial(1.0, ((tree, 1.0),))]

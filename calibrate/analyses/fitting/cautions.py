@@ -9,7 +9,7 @@ from scipy import stats
 from calibrate.analyses.fitting import standards
 from calibrate.analyses.fitting.analysis import Analysis
 from calibrate.analyses.fitting.estimate import MANY, Estimate, distribution_name
-from calibrate.analyses.fitting.ranking import Candidate
+from calibrate.analyses.fitting.ranking import Ranked
 from calibrate.analyses.fitting.trends import Trend
 from calibrate.analyses.fitting.units import mixed_units
 from calibrate.phrases import Phrase, joined
@@ -291,11 +291,11 @@ def _of_other_distributions(estimate: Estimate) -> Iterator[Phrase]:
         c.name: estimate.fitted_fractile(c, standards.DESIGN, high) for c in estimate.candidates
     }
 
-    def severer(other: Candidate) -> float:
+    def severer(other: Ranked) -> float:
         own = design[chosen.name]
         return (design[other.name] - own) / abs(own) * (1 if high else -1)
 
-    def beside(other: Candidate) -> dict[str, Any]:
+    def beside(other: Ranked) -> dict[str, Any]:
         names = {"chosen": distribution_name(chosen.name), "other": distribution_name(other.name)}
         return names | {
             "theirs": design[other.name],

@@ -7,7 +7,7 @@ from scipy import special
 
 from calibrate.analyses.fitting import standards
 from calibrate.analyses.fitting.options import Options
-from calibrate.analyses.fitting.ranking import NO_SCATTER, Candidate, ranked
+from calibrate.analyses.fitting.ranking import NO_SCATTER, Ranked, ranked
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.phrases import Name, Phrase, joined
@@ -16,7 +16,7 @@ from calibrate.probability.fitting.candidates import GEV
 from calibrate.probability.fitting.predictive import (
     HEAVIEST_SHAPE,
     Predictive,
-    StandIn,
+    StatisticsRow,
     heavier,
     true_betas,
     widened,
@@ -105,11 +105,11 @@ class Estimate:
         )
 
     @property
-    def eligible(self) -> list[Candidate]:
+    def eligible(self) -> list[Ranked]:
         """Those that may be chosen unasked."""
         return [each for each in self.candidates if not self.is_barred(each)]
 
-    def is_barred(self, candidate: Candidate) -> bool:
+    def is_barred(self, candidate: Ranked) -> bool:
         """Whether it would thin the tail that fails. One sample in twenty rejects its own
         distribution, so a rejection is too little reason for that."""
         if self.options.failing_tail != "high":
@@ -123,11 +123,11 @@ class Estimate:
         return own < usual and (self.options.maximum_of > 1 or not is_proven)
 
     @property
-    def alike(self) -> list[Candidate]:
+    def alike(self) -> list[Ranked]:
         """Those that the data do not reject, and so cannot tell apart."""
         return [each for each in self.candidates if not each.is_rejected]
 
-    def _choice(self) -> Candidate:
+    def _choice(self) -> Ranked:
         by_name = {each.name: each for each in self.candidates}
         if asked := self.options.asked_distribution:
             if asked not in by_name:
@@ -144,7 +144,7 @@ class Estimate:
         return next(passing, self.eligible[0])
 
     @cached_property
-    def customary(self) -> Candidate:
+    def customary(self) -> Ranked:
         """It is kept unless the data reject it: among equal fits, the best is so by chance."""
         by_name = {each.name: each for each in self.candidates}
         usual, gumbel = by_name.get("lognormal", by_name["normal"]), by_name["gumbel"]
@@ -152,16 +152,16 @@ class Estimate:
         lead = gumbel.fitted.log_likelihood - usual.fitted.log_likelihood
         return gumbel if tail == "high" or (tail == "both" and lead > _CLEAR_LEAD) else usual
 
-    def _stand_in(self, cov: float) -> StandIn:
-        return StandIn(self.chosen.name, self.bias, cov, self.options.maximum_of)
+    def _stand_in(self, cov: float) -> StatisticsRow:
+        return StatisticsRow(self.chosen.name, self.bias, cov, self.options.maximum_of)
 
-    def _as_sampled(self) -> StandIn | None:
+    def _as_sampled(self) -> StatisticsRow | None:
         if not self.is_gev:
             return self._stand_in(self.cov)
         if self.shape > HEAVIEST_SHAPE:
             return None
         _, location, scale = self.chosen.fitted.parameters
-        return StandIn.of_gev(self.shape, location, scale, self.options.maximum_of)
+        return StatisticsRow.of_gev(self.shape, location, scale, self.options.maximum_of)
 
     @property
     def correction(self) -> float | None:
@@ -173,17 +173,17 @@ class Estimate:
     def aisi_cov(self) -> float:
         return self.cov * float(np.sqrt(self.correction or 1))
 
-    def _with_uncertainty(self) -> StandIn | None:
+    def _with_uncertainty(self) -> StatisticsRow | None:
         """Never narrower than AISI's, even where the likelihood finds less scatter."""
         beta = self.options.target_beta
         if self.is_gev:
             return heavier(self.chosen.fitted, self.predictive, beta, self.options.maximum_of)
-        row: StandIn | None = self._stand_in(self.aisi_cov)
+        row: StatisticsRow | None = self._stand_in(self.aisi_cov)
         for high in self.sides:
             row = row and widened(row, self.predictive, beta, high)
         return row
 
-    def fitted_fractile(self, candidate: Candidate, chance: float, high: bool) -> float:
+    def fitted_fractile(self, candidate: Ranked, chance: float, high: bool) -> float:
         below = (1 - chance if high else chance) ** (1 / self.options.maximum_of)
         return float(candidate.fitted.quantile(below))
 

@@ -17,7 +17,7 @@ _UNLIKELY = 3.0  # of ln(likelihood), behind the likeliest distribution: odds of
 
 
 @dataclass(frozen=True)
-class Candidate:
+class Ranked:
     """`p_value` is None where there is no test of fit, and `distance` NaN if nothing ranks it."""
 
     fitted: Fitted
@@ -30,7 +30,7 @@ class Candidate:
         return self.fitted.name
 
 
-def ranked(values: Array, stopped: Array, options: Options) -> list[Candidate]:
+def ranked(values: Array, stopped: Array, options: Options) -> list[Ranked]:
     """The nearest first."""
     names = possible(values) + [GEV] * (options.asked_distribution == GEV)
     if stopped.any():
@@ -38,20 +38,20 @@ def ranked(values: Array, stopped: Array, options: Options) -> list[Candidate]:
         # The GEV would lead by its third parameter alone.
         best = max(each.log_likelihood for each in fits if each.name != GEV)
         behind = [best - each.log_likelihood for each in fits]
-        found = [Candidate(f, b, None, b > _UNLIKELY) for f, b in zip(fits, behind, strict=True)]
+        found = [Ranked(f, b, None, b > _UNLIKELY) for f, b in zip(fits, behind, strict=True)]
     else:
         found = [_tested(name, values, stopped, options) for name in names]
     return sorted(found, key=lambda each: each.distance)
 
 
-def _tested(name: str, values: Array, stopped: Array, options: Options) -> Candidate:
+def _tested(name: str, values: Array, stopped: Array, options: Options) -> Ranked:
     """With a known c.o.v., the test is still of the distribution's form alone."""
     if name == GEV:
         gev = ByLikelihood(name, values, stopped)
-        return Candidate(gev, distance(gev, options.failing_tail))
+        return Ranked(gev, distance(gev, options.failing_tail))
     known = ByLikelihood(name, values, stopped, options.known_cov) if options.known_cov else None
     if known and (len(values) < FEWEST or sample.cov_of(values) < NO_SCATTER):
-        return Candidate(known)
+        return Ranked(known)
     free = Fitted(name, values)
     own, p_value = goodness(free, options.failing_tail)
-    return Candidate(known or free, own, p_value, p_value < sample.SIGNIFICANCE)
+    return Ranked(known or free, own, p_value, p_value < sample.SIGNIFICANCE)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from calibrate.arrays import Array
-from calibrate.probability.fitting.predictive import StandIn
+from calibrate.probability.fitting.predictive import StatisticsRow
 from calibrate.probability.fitting.sample import ENDS
 
 YEARS = 50
@@ -28,7 +28,7 @@ Moments = tuple[Array, Array]  # a mean and a c.o.v.
 
 def _reduced(u: Array, years: int = 1) -> Array:
     """(Y − 1) over its c.o.v., for the greatest of `years`, at standard normal `u`."""
-    return StandIn("gumbel", 1.0, 1.0, years).at(u) - 1
+    return StatisticsRow("gumbel", 1.0, 1.0, years).at(u) - 1
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import streamlit as st
 from calibrate.app.display import heading, label, plain_errors, progress, show, words
 from calibrate.app.uploads import zipped
 from calibrate.app.visit import Visit
-from calibrate.calibration.result import Result
+from calibrate.calibration.result import StudyResult
 from calibrate.calibration.run import run
 from calibrate.errors import AnalysisError, InputError
 from calibrate.phrases import Phrase, Text
@@ -30,7 +30,9 @@ def offer(
     )
 
 
-def offer_note(visit: Visit, result: Result, proposal: Mapping[str, Any] | None = None) -> None:
+def offer_note(
+    visit: Visit, result: StudyResult, proposal: Mapping[str, Any] | None = None
+) -> None:
     """For the recommendation, or for a table of factors. It is written when it is asked for."""
     title = Phrase("Note on this proposal") if proposal else Phrase("Technical note")
     name = Phrase("note-proposal.docx") if proposal else Phrase("note-recommendation.docx")
@@ -101,7 +103,7 @@ def view(visit: Visit, top: Any) -> None:
         show([recommendation.headline(made["result"].summary)])
 
 
-def _report(visit: Visit, study: Study) -> tuple[dict[str, bytes], Result]:
+def _report(visit: Visit, study: Study) -> tuple[dict[str, bytes], StudyResult]:
     """The files of a run's folder."""
     with progress() as advance:
         result = visit.calibrated(advance) if study is visit.space.study else None

@@ -6,7 +6,7 @@ import streamlit as st
 
 from calibrate.app.display import label, show
 from calibrate.app.visit import Visit
-from calibrate.calibration.result import Result
+from calibrate.calibration.result import StudyResult
 from calibrate.calibration.run import evaluate_alone
 from calibrate.phrases import Name, Phrase
 from calibrate.reports.document import Figure
@@ -32,7 +32,7 @@ def effect(visit: Visit) -> None:
         show(figures)
 
 
-def _effect(visit: Visit) -> tuple[Result, list[Phrase], list[Figure]]:
+def _effect(visit: Visit) -> tuple[StudyResult, list[Phrase], list[Figure]]:
     space = visit.space
     sets = space.reference_set()
     result = evaluate_alone(space.study, sets)
@@ -47,7 +47,7 @@ def _effect(visit: Visit) -> tuple[Result, list[Phrase], list[Figure]]:
     return result, told, original.before_and_after(result)
 
 
-def hold_the_target(visit: Visit, result: Result) -> None:
+def hold_the_target(visit: Visit, result: StudyResult) -> None:
     """Offered where the edits have moved it."""
     if not result.original or result.study.settings.objective == "least_risk":
         return

@@ -9,7 +9,7 @@ from calibrate.app import browser, fields
 from calibrate.app.display import label, markup, plain_errors, show
 from calibrate.app.views.downloads import offer_note
 from calibrate.app.visit import Visit
-from calibrate.calibration.result import Result
+from calibrate.calibration.result import StudyResult
 from calibrate.inputs.goal import CURRENT
 from calibrate.phrases import Phrase
 from calibrate.reports.documents.basis import basis
@@ -45,7 +45,7 @@ def view(visit: Visit, top: Any) -> None:
             offer_note(visit, result, table)
 
 
-def _page(result: Result, visit: Visit) -> tuple[str, str]:
+def _page(result: StudyResult, visit: Visit) -> tuple[str, str]:
     start = next((name for name in (result.recommended, CURRENT) if name in result.sets), None)
     explorer = visit.made("explorer", result, lambda: explorer_of(result, start))
     accuracy = Phrase(

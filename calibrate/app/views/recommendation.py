@@ -9,14 +9,14 @@ from calibrate.app.display import headline, label, plain_errors, progress, show
 from calibrate.app.views import edit
 from calibrate.app.views.downloads import offer_note
 from calibrate.app.visit import Visit
-from calibrate.calibration.result import Result
+from calibrate.calibration.result import StudyResult
 from calibrate.phrases import Phrase
 from calibrate.reports.document import Caution, Figure
 from calibrate.reports.documents import placeholders, recommendation
 from calibrate.reports.documents.run import RunReport
 
 
-def calibrated(visit: Visit) -> Result | None:
+def calibrated(visit: Visit) -> StudyResult | None:
     """The study as it stands. It is calibrated now, if it has changed since the last time."""
     if visit.space.faults:
         show([Caution(Phrase("Nothing is calibrated until that is mended."))])

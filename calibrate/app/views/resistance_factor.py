@@ -8,7 +8,7 @@ from calibrate.app import fields
 from calibrate.app.display import headline, label, show
 from calibrate.app.resistance_factor import ASCE, GAMMA, NBR, PHI, ResistanceFactor, starters_rows
 from calibrate.app.visit import Visit
-from calibrate.calibration.result import Result
+from calibrate.calibration.result import StudyResult
 from calibrate.calibration.run import run
 from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
 from calibrate.inputs.statistic import Statistic
@@ -106,12 +106,12 @@ def _statistics(asked: ResistanceFactor, tested: Statistic) -> None:
         st.caption(label(hint))
 
 
-def _chosen(result: Result) -> dict[str, Any]:
+def _chosen(result: StudyResult) -> dict[str, Any]:
     sets: dict[str, dict[str, Any]] = result.summary["factor_sets"]
     return sets.get(ROUNDED) or sets[CALIBRATED]
 
 
-def _answer(result: Result, factor: str) -> Phrase:
+def _answer(result: StudyResult, factor: str) -> Phrase:
     chosen = _chosen(result)
     return Phrase(
         "{factor} = {value:.2f} best fits the target: mean β {mean:.2f}, least β {least:.2f}.",
@@ -122,7 +122,7 @@ def _answer(result: Result, factor: str) -> Phrase:
     )
 
 
-def _by_loading(result: Result, factor: str) -> Table:
+def _by_loading(result: StudyResult, factor: str) -> Table:
     chosen, today = _chosen(result), result.summary["factor_sets"].get(CURRENT)
     total = sum(family.settings.weight for family in result.study.families)
     columns = [Column(Phrase("Loading")), Column(Phrase("Weight"), ".0%")]

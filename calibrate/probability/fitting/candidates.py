@@ -100,7 +100,7 @@ def _gamma_nodes(shape: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Law:
+class Fittable:
     """`fit` takes samples [..., value] and gives parameters [..., 1]: the p-values need thousands
     of fits, which scipy's own `fit` makes one at a time."""
 
@@ -109,10 +109,10 @@ class Law:
     posterior: Callable[[Array], Posterior]
 
 
-NORMAL = Law(stats.norm, _fit_normal, _normal_posterior)
-GUMBEL = Law(stats.gumbel_r, _fit_gumbel, _gumbel_posterior)
-GUMBEL_OF_MINIMA = Law(stats.gumbel_l, _fit_gumbel_of_minima, _gumbel_of_minima_posterior)
-GAMMA = Law(stats.gamma, _fit_gamma, _gamma_posterior)
+NORMAL = Fittable(stats.norm, _fit_normal, _normal_posterior)
+GUMBEL = Fittable(stats.gumbel_r, _fit_gumbel, _gumbel_posterior)
+GUMBEL_OF_MINIMA = Fittable(stats.gumbel_l, _fit_gumbel_of_minima, _gumbel_of_minima_posterior)
+GAMMA = Fittable(stats.gamma, _fit_gamma, _gamma_posterior)
 # The law of each, and whether it is that of the logarithms.
 CANDIDATES = {
     "lognormal": (NORMAL, True),

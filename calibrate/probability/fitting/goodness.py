@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from calibrate.arrays import Array
-from calibrate.probability.fitting.candidates import GAMMA, Fitted, Law, Parameters
+from calibrate.probability.fitting.candidates import GAMMA, Fittable, Fitted, Parameters
 
 Tail = Literal["low", "high", "both"]
 
@@ -14,7 +14,7 @@ SIMULATIONS = 1999  # a p-value of 0.05 is then known to ±0.005
 _LEAST_LOG = -700.0  # of a chance that underflows, for a value far off the fit
 
 
-def _distances(law: Law, ordered: Array, parameters: Parameters) -> dict[Tail, Array]:
+def _distances(law: Fittable, ordered: Array, parameters: Parameters) -> dict[Tail, Array]:
     """Anderson and Darling's A², and its two halves, for sorted samples [..., value].
 
     The low half is n·∫(F_n − F)²/F dF, and the high half has 1 − F below the line.
@@ -32,7 +32,7 @@ def _distances(law: Law, ordered: Array, parameters: Parameters) -> dict[Tail, A
 
 
 @lru_cache(maxsize=256)
-def _distances_by_chance(law: Law, count: int, shapes: tuple[float, ...]) -> dict[Tail, Array]:
+def _distances_by_chance(law: Fittable, count: int, shapes: tuple[float, ...]) -> dict[Tail, Array]:
     """Those of samples that do come from the law, each fitted anew."""
     generator = np.random.default_rng(0)
     samples = np.sort(law.scipy.rvs(*shapes, size=(SIMULATIONS, count), random_state=generator))

@@ -74,7 +74,7 @@ class Predictive:
 
 
 @dataclass(frozen=True)
-class StandIn:
+class StatisticsRow:
     """A distribution as a study reads it from a row of statistics."""
 
     distribution: str
@@ -86,7 +86,7 @@ class StandIn:
     @staticmethod
     def of_gev(shape: float, location: float, scale: float, maximum_of: float) -> "StandIn":
         mean, variance = stats.genextreme.stats(-shape, location, scale)
-        return StandIn(GEV, float(mean), float(np.sqrt(variance) / mean), maximum_of, shape)
+        return StatisticsRow(GEV, float(mean), float(np.sqrt(variance) / mean), maximum_of, shape)
 
     def at(self, u: Any) -> Array:
         """The values at standard normal `u`."""
@@ -96,14 +96,16 @@ class StandIn:
         return float(self.at(special.ndtri(chance) * (-1 if high else 1))[0])
 
 
-def _values(row: StandIn, covs: Array, u: Any) -> Array:
+def _values(row: StatisticsRow, covs: Array, u: Any) -> Array:
     of_one = special.ndtri_exp(special.log_ndtr(u) / row.maximum_of)
     of_one, rows = np.broadcast_arrays(of_one, np.arange(len(covs)))
     means, shapes = (np.full(len(covs), each) for each in (row.mean, row.shape or 0.0))
     return marginal(row.distribution, means, row.mean * covs, shape=shapes)(of_one, rows)
 
 
-def widened(least: StandIn, predictive: Predictive, beta: float, high: bool) -> StandIn | None:
+def widened(
+    least: StatisticsRow, predictive: Predictive, beta: float, high: bool
+) -> StatisticsRow | None:
     """The narrowest stand-in, from `least` up, whose fractile of Φ(−β) is the predictive's.
 
     None if there is none. With the mean held, a high fractile does not grow without end, so the
@@ -126,13 +128,15 @@ def widened(least: StandIn, predictive: Predictive, beta: float, high: bool) -> 
     return replace(least, cov=cov)
 
 
-def heavier(gev: Fitted, predictive: Predictive, beta: float, maximum_of: float) -> StandIn | None:
+def heavier(
+    gev: Fitted, predictive: Predictive, beta: float, maximum_of: float
+) -> StatisticsRow | None:
     """A GEV's stand-in. The doubt is mostly in its shape, so that is raised before its c.o.v."""
     c, location, scale = gev.parameters
     wanted = predictive.fractile(special.ndtr(-beta), True)
 
-    def row(shape: float) -> StandIn:
-        return StandIn.of_gev(shape, location, scale, maximum_of)
+    def row(shape: float) -> StatisticsRow:
+        return StatisticsRow.of_gev(shape, location, scale, maximum_of)
 
     def excess(shape: float) -> float:
         return float(row(shape).at(beta)[0]) - wanted
@@ -145,7 +149,7 @@ def heavier(gev: Fitted, predictive: Predictive, beta: float, maximum_of: float)
 
 
 def true_betas(
-    stand_in: StandIn, predictive: Predictive, high: bool, betas: Array, others: Array
+    stand_in: StatisticsRow, predictive: Predictive, high: bool, betas: Array, others: Array
 ) -> Array:
     """β by the predictive distribution [beta, other], of designs that the stand-in gives `betas`.
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from calibrate.calibration.result import Result
+from calibrate.calibration.result import StudyResult
 from calibrate.calibration.safety import Sets, less_safe
 from calibrate.inputs.goal import CALIBRATED, ROUNDED
 from calibrate.phrases import Name, Phrase, joined
@@ -40,7 +40,7 @@ def question(summary: Mapping[str, Any], targets: Mapping[str, float]) -> Iterat
             )
 
 
-def optimum(result: Result, sets: Sets) -> Iterator[Phrase]:
+def optimum(result: StudyResult, sets: Sets) -> Iterator[Phrase]:
     """The searched factors before the grid, and on it if that is not the recommendation."""
 
     def listed(name: str, said: Callable[[float], Phrase]) -> list[Phrase]:

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterator
 
-from calibrate.calibration.result import Result
+from calibrate.calibration.result import StudyResult
 from calibrate.inputs.goal import BASELINE, CALIBRATED, CURRENT, ROUNDED
 from calibrate.phrases import Name, Phrase, Text
 from calibrate.reports.document import Block, Column, Table
 from calibrate.study.study import Study
 
 
-def basis(result: Result) -> Iterator[Block]:
+def basis(result: StudyResult) -> Iterator[Block]:
     study = result.study
     yield period(study)
     yield from objective(study)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from calibrate.calibration.result import Result
+from calibrate.calibration.result import StudyResult
 from calibrate.loads.cases import TURKSTRA
 from calibrate.phrases import Name, Phrase, Text, joined
 from calibrate.reports.document import Block, Figure, Map
@@ -16,7 +16,7 @@ _PAGE = 12  # the panels that a page holds
 _ROW = "the only row"  # stands for the second load value of families that have only one
 
 
-def beta_map(result: Result, points: pd.DataFrame, sets: Sequence[str]) -> list[Block]:
+def beta_map(result: StudyResult, points: pd.DataFrame, sets: Sequence[str]) -> list[Block]:
     """A map for each set and each group of families that share a material and their load cases.
 
     There is none unless some family has two load values. The note names any family left out.

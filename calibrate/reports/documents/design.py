@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from calibrate.arrays import Array
-from calibrate.calibration.result import Result
+from calibrate.calibration.result import StudyResult
 from calibrate.inputs.branches import branches
 from calibrate.inputs.formulas import Formula
 from calibrate.inputs.goal import CALIBRATED
@@ -19,7 +19,7 @@ _MOST_LINES = 6
 _NAMED_CASES = 6
 
 
-def design_blocks(result: Result, sets: Sequence[str]) -> list[Block]:
+def design_blocks(result: StudyResult, sets: Sequence[str]) -> list[Block]:
     return [*_against_the_factor(result), *_governing(result, sets)]
 
 
@@ -35,7 +35,7 @@ def governing_design(family: Family, factors: Factors) -> tuple[list[str], Array
     return [*(term.text for term in terms), design.text][: max(len(terms), index.max() + 1)], index
 
 
-def _governing(result: Result, sets: Sequence[str]) -> Iterator[Block]:
+def _governing(result: StudyResult, sets: Sequence[str]) -> Iterator[Block]:
     """Families that share a design, their load cases and their material's factors share rows."""
     groups: dict[tuple[tuple[object, ...], ...], list[Name]] = {}
     for family in result.study.families:
@@ -74,7 +74,7 @@ def _cases(family: Family, cases: Array) -> Text:
     return Phrase("{list}", list=[Label(family.cases.labels[case]) for case in cases])
 
 
-def _against_the_factor(result: Result) -> Iterator[Block]:
+def _against_the_factor(result: StudyResult) -> Iterator[Block]:
     """From the tables, shifted so that they pass through the calibrated set's direct solves."""
     problem, assessor = result.goal.problem, result.goal.assessor
     if len(problem.free) != 1 or CALIBRATED not in result.sets:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from calibrate.calibration.result import Result
+from calibrate.calibration.result import StudyResult
 from calibrate.inputs.goal import BASELINE, CURRENT
 from calibrate.inputs.statistics import key_of
 from calibrate.phrases import Name, Phrase, joined
@@ -32,7 +32,7 @@ def edits_between(original: Study, edited: Study) -> list[Phrase]:
     return found + [edit_in_words(row.key, row.description, row.values(), {}) for row in removed]
 
 
-def what_was_edited(result: Result) -> Iterator[Phrase]:
+def what_was_edited(result: StudyResult) -> Iterator[Phrase]:
     if result.original and (edits := edits_between(result.original.study, result.study)):
         if len(edits) > _NAMED + 1:
             edits = [*edits[:_NAMED], Phrase("and {count} more", count=len(edits) - _NAMED)]
@@ -99,7 +99,7 @@ def against_the_original(summary: Summary, name: str) -> Iterator[Phrase]:
         )
 
 
-def before_and_after(result: Result) -> list[Figure]:
+def before_and_after(result: StudyResult) -> list[Figure]:
     if not result.original:
         return []
     name = _reference(result.summary)

@@ -7,7 +7,7 @@ import numpy as np
 
 from calibrate import __version__
 from calibrate.calibration import safety
-from calibrate.calibration.result import Result
+from calibrate.calibration.result import StudyResult
 from calibrate.calibration.safety import less_safe
 from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
 from calibrate.phrases import Label, Name, Phrase, Text
@@ -79,7 +79,7 @@ def caution(warning: Text) -> Caution:
 class RunReport:
     """`main` is the set that the report is about."""
 
-    def __init__(self, result: Result, main: str | None = None) -> None:
+    def __init__(self, result: StudyResult, main: str | None = None) -> None:
         self.result, self.summary, self.points = result, result.summary, result.lean_points()
         self.sets: dict[str, Any] = self.summary["factor_sets"]
         self.main = main or result.recommended or list(self.sets)[-1]

@@ -6,7 +6,7 @@ import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.calibration.growth import growth_to_target
-from calibrate.calibration.result import Result
+from calibrate.calibration.result import StudyResult
 from calibrate.phrases import Name, Phrase
 from calibrate.reports.document import Block, Column, Table
 
@@ -26,7 +26,7 @@ def variance_shares(betas: Sequence[Array], weights: Sequence[Array]) -> list[fl
     return shares
 
 
-def scatter(result: Result, names: Sequence[str]) -> list[Block]:
+def scatter(result: StudyResult, names: Sequence[str]) -> list[Block]:
     assessor, families = result.goal.assessor, result.study.families
     columns = [
         Column(Phrase("Set")),

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from calibrate.calibration.holds import Hold
-from calibrate.calibration.result import Result
+from calibrate.calibration.active_constraints import Hold
+from calibrate.calibration.result import StudyResult
 from calibrate.inputs.goal import CALIBRATED
 from calibrate.phrases import Name, Phrase
 from calibrate.reports.document import (
@@ -20,7 +20,7 @@ from calibrate.reports.document import (
 )
 
 
-def holds_table(result: Result) -> list[Block]:
+def holds_table(result: StudyResult) -> list[Block]:
     if not result.findings.holds:
         return []
     labels = (Phrase("Objective"), Phrase("Failure probability"), Phrase("Resistance required"))
@@ -37,7 +37,7 @@ def holds_table(result: Result) -> list[Block]:
     return [Table(title, [*columns, *(Column(label, "+.1%") for label in labels)], rows, note)]
 
 
-def _limit(result: Result, hold: Hold) -> tuple[Phrase, Phrase]:
+def _limit(result: StudyResult, hold: Hold) -> tuple[Phrase, Phrase]:
     """The limit, and what it is eased to."""
     problem, name, lifted = result.goal.problem, Name(hold.name), Phrase("lifted")
     if hold.kind in ("lower_bound", "upper_bound"):
@@ -67,13 +67,13 @@ def _bounded(name: str, sign: str, bound: float | None) -> Phrase:
     return Phrase("{name} {sign} {bound:.2f}", name=name, sign=sign, bound=bound)
 
 
-def search_blocks(result: Result) -> Iterator[Block]:
+def search_blocks(result: StudyResult) -> Iterator[Block]:
     if result.findings.history:
         yield from _leeway(result)
         yield _convergence(result)
 
 
-def _convergence(result: Result) -> Figure:
+def _convergence(result: StudyResult) -> Figure:
     stages, objectives = map(np.array, zip(*result.findings.history, strict=True))
     steps = np.arange(1, len(stages) + 1)
     labels = {
@@ -97,7 +97,7 @@ def _convergence(result: Result) -> Figure:
     )
 
 
-def _leeway(result: Result) -> Iterator[Block]:
+def _leeway(result: StudyResult) -> Iterator[Block]:
     leeway, ranges = result.findings.leeway, result.study.settings.factors
     factors = result.sets[CALIBRATED].factors.shared
     title = Phrase("How far each factor can move for a 5 % worse objective")

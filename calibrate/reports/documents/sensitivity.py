@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calibrate.calibration.result import Result
+from calibrate.calibration.result import StudyResult
 from calibrate.phrases import Name, Phrase
 from calibrate.reports.document import (
     COLOURS,
@@ -22,7 +22,7 @@ _NEGLIGIBLE = 0.05  # a variable whose α² never reaches this has no line of it
 _LOAD_MODEL_ERROR = "E_ml"
 
 
-def sensitivity(result: Result, points: pd.DataFrame, factor_set: str) -> list[Block]:
+def sensitivity(result: StudyResult, points: pd.DataFrame, factor_set: str) -> list[Block]:
     by_family, first, solutions = {}, 0, result.sets[factor_set].solutions
     variables = dict.fromkeys(name for each in solutions for name in each.importance)
     for family, solution in zip(result.study.families, solutions, strict=True):

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from calibrate.calibration import judge, safety
-from calibrate.calibration.result import Result
+from calibrate.calibration.result import StudyResult
 from calibrate.inputs.formulas import Formula
 from calibrate.inputs.goal import CURRENT
 from calibrate.phrases import Label, Name, Phrase, Text, joined
@@ -61,7 +61,7 @@ class Explorer:
         return [each | each["listed"][self.data["start"]] for each in self.data["families"]]
 
 
-def explorer_of(result: Result, start: str | None = None) -> Explorer:
+def explorer_of(result: StudyResult, start: str | None = None) -> Explorer:
     """It opens on the set `start`: by default the recommendation, or else the last."""
     study, summary = result.study, result.summary
     sets = {name: each.factors for name, each in result.sets.items()}
@@ -124,7 +124,7 @@ def explorer_of(result: Result, start: str | None = None) -> Explorer:
     )
 
 
-def _edits(result: Result, summary: dict[str, Any]) -> list[Text]:
+def _edits(result: StudyResult, summary: dict[str, Any]) -> list[Text]:
     effect = original.what_the_edit_did(summary, result.study.settings.target_beta)
     said = joined(" ", [*original.what_was_edited(result), *effect])
     return [said] if said else []
@@ -175,12 +175,12 @@ def _leader(slider: Slider, names: list[str]) -> int | None:
     return next((names.index(name) for name in choices if name in names), None)
 
 
-def _axes(result: Result) -> list[str]:
+def _axes(result: StudyResult) -> list[str]:
     points = result.points
     return axes_of(points[points["weight"] > 0])
 
 
-def _family(result: Result, summary: dict[str, Any], index: int) -> dict[str, Any]:
+def _family(result: StudyResult, summary: dict[str, Any], index: int) -> dict[str, Any]:
     """`listed` has its figures with each set, from the direct solves."""
     family = result.study.families[index]
     sets, listed = summary["factor_sets"], []
@@ -208,7 +208,7 @@ def _family(result: Result, summary: dict[str, Any], index: int) -> dict[str, An
     }
 
 
-def _by_case(result: Result, index: int) -> dict[str, Any]:
+def _by_case(result: StudyResult, index: int) -> dict[str, Any]:
     """Today's least, mean and greatest β in each load case, as the script has for a proposal."""
     family = result.study.families[index]
     beta = result.sets[CURRENT].solutions[index].beta[:, family.cases.weights > 0]
@@ -222,7 +222,9 @@ def _point(family: Family, member: int, case: int) -> Phrase:
     return joined("; ", [name, Label(family.cases.labels[case])])
 
 
-def _tables(result: Result, index: int, sliders: list[Slider], axes: list[str]) -> dict[str, Any]:
+def _tables(
+    result: StudyResult, index: int, sliders: list[Slider], axes: list[str]
+) -> dict[str, Any]:
     family = result.study.families[index]
     cases, counted = family.cases, np.flatnonzero(family.cases.weights)
     own = {s.factor: (place, s) for place, s in enumerate(sliders) if family.name in s.families}

@@ -17,7 +17,7 @@ from calibrate.reports.folders.atomic_write import (
     patiently,
     replace_files,
 )
-from calibrate.reports.formats.figure_processes import Painters
+from calibrate.reports.formats.figure_processes import FigureProcesses
 from calibrate.reports.formats.page import page
 from calibrate.reports.formats.points import PointsTable, brazilian_csv
 from calibrate.reports.formats.workbook import workbook
@@ -28,26 +28,28 @@ def as_json(value: Any) -> str:
 
 
 def report_files(
-    document: Document, language: str, with_figures: bool, painters: Painters | None = None
+    document: Document, language: str, with_figures: bool, processes: FigureProcesses | None = None
 ) -> dict[str, bytes]:
-    figures, painters = document.figures if with_figures else [], painters or Painters()
-    painters.order(figures, language)
+    figures, processes = document.figures if with_figures else [], processes or FigureProcesses()
+    processes.order(figures, language)
     files, book = {}, workbook(document, language)
     for block in (block for section in document.sections for block in section.blocks):
         if isinstance(block, PointsTable) and language == PORTUGUESE:
             files[PORTUGUESE_POINTS] = brazilian_csv(block.in_language(language))
-    files |= _figure_files(figures, language, painters)
+    files |= _figure_files(figures, language, processes)
     drawings = {figure.name: files[f"figures/{figure.name}.svg"] for figure in figures}
     return {"report.xlsx": book, "report.html": page(document, language, drawings), **files}
 
 
-def _figure_files(figures: list[Figure], language: str, painters: Painters) -> dict[str, bytes]:
+def _figure_files(
+    figures: list[Figure], language: str, processes: FigureProcesses
+) -> dict[str, bytes]:
     if not figures:
         return {}
     files = {
         f"figures/{figure.name}.{kind}": content
         for figure in figures
-        for kind, content in painters.collect(figure, language).items()
+        for kind, content in processes.collect(figure, language).items()
     }
     return files | {FIGURE_LIST: "\n".join(Path(name).name for name in files).encode()}
 

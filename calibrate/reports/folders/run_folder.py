@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from calibrate.arrays import Array
-from calibrate.calibration.result import Result
+from calibrate.calibration.result import StudyResult
 from calibrate.errors import InputError
 from calibrate.inputs.files import check_size, decode
 from calibrate.inputs.releases import writer_of
@@ -28,7 +28,7 @@ _LARGEST = 500_000_000  # bytes
 _MEAN_TOLERANCE = 1e-4  # of β, for points that a spreadsheet saved with fewer digits
 
 
-def data_files(result: Result) -> dict[str, bytes]:
+def data_files(result: StudyResult) -> dict[str, bytes]:
     study, points = result.study, result.lean_points()
     inputs = {
         "format": FORMAT,

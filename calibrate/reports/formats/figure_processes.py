@@ -1,6 +1,6 @@
 """Figures drawn by other processes, while the command's own computes and writes the rest.
 
-Drawing is the largest cost of a report. The painters start with the command, so that they have
+Drawing is the largest cost of a report. The processes start with the command, so that they have
 loaded matplotlib by the time that there is anything to draw.
 """
 
@@ -30,12 +30,12 @@ def _warm_up() -> None:
     """The first figure also loads the fonts and the grammar of subscripts."""
     if hasattr(os, "nice"):
         os.nice(5)  # until there is something to draw, all wait for the command's own process
-    gc.disable()  # a painter lives for a few figures only
+    gc.disable()  # a process lives for a few figures only
     atexit.register(gc.freeze)
     _drawn(Figure("", "", [Lines("", "γ_D", "", [Series("", [0], [0])])]), ENGLISH)
 
 
-class Painters:
+class FigureProcesses:
     """With no pool, or if it breaks, each figure is drawn here when it is collected."""
 
     _started = False
@@ -45,19 +45,19 @@ class Painters:
         self._ordered: dict[str, Future[Drawing]] = {}
 
     @staticmethod
-    def start() -> "Painters":
+    def start() -> "FigureProcesses":
         """For a command. A script's processes would run that script again, so it has none.
 
         A process that runs many commands, as the tests do, does better to load matplotlib itself.
         """
-        is_first, Painters._started = not Painters._started, True
+        is_first, FigureProcesses._started = not FigureProcesses._started, True
         if is_first and cores() > 1 and "matplotlib" not in sys.modules:
             with suppress(OSError, NotImplementedError):  # a system that allows no processes
                 pool = process_pool(count := min(cores(), _MOST))
                 for _ in range(count):
                     pool.submit(_warm_up)
-                return Painters(pool)
-        return Painters()
+                return FigureProcesses(pool)
+        return FigureProcesses()
 
     def order(self, figures: Sequence[Figure], language: str) -> None:
         """Start on these, the largest first. Only the first order is taken."""

@@ -13,7 +13,7 @@ from calibrate.errors import InputError
 from calibrate.inputs.statistic import Statistic
 from calibrate.inputs.tables import fold, read_table
 from calibrate.phrases import PORTUGUESE, Name, Phrase, Text, joined, say
-from calibrate.probability.fitting.predictive import StandIn
+from calibrate.probability.fitting.predictive import StatisticsRow
 from calibrate.reports.document import Column, Document, Section, Table
 from calibrate.reports.formats.workbook import workbook
 
@@ -65,7 +65,9 @@ def _check_variants(variants: Iterable[str]) -> None:
             )
 
 
-def _row(analysis: Analysis, variant: str, estimate: Estimate, row: StandIn) -> dict[str, Any]:
+def _row(
+    analysis: Analysis, variant: str, estimate: Estimate, row: StatisticsRow
+) -> dict[str, Any]:
     options = analysis.options
     mean, cov, std = (float(f"{x:.{_FIGURES}g}") for x in (row.mean, row.cov, row.mean * row.cov))
     is_wide = cov > _LARGEST_COV

@@ -6,12 +6,12 @@ from typing import Any
 from calibrate.analyses.fitting import standards
 from calibrate.analyses.fitting.analysis import Analysis
 from calibrate.analyses.fitting.estimate import OTHERS, Estimate, distribution_name
-from calibrate.analyses.fitting.ranking import Candidate
+from calibrate.analyses.fitting.ranking import Ranked
 from calibrate.analyses.fitting.trends import Trend
 from calibrate.arrays import Array
 from calibrate.phrases import Phrase, Text, joined
 from calibrate.probability.fitting import sample
-from calibrate.probability.fitting.predictive import StandIn
+from calibrate.probability.fitting.predictive import StatisticsRow
 from calibrate.reports.document import Column, Table
 
 _CHANCES = (standards.CHARACTERISTIC, standards.DESIGN)
@@ -90,7 +90,7 @@ def comparison(analysis: Analysis, estimate: Estimate, rows: Array, group: str =
     fitted = [estimate.fitted_fractile(estimate.chosen, *tail) for tail in tails]
     predictive = [estimate.predictive.fractile(*tail) for tail in tails]
 
-    def of_row(label: Text, row: StandIn | None) -> list[list[Any]]:
+    def of_row(label: Text, row: StatisticsRow | None) -> list[list[Any]]:
         return [[label, row.mean, row.cov, *(row.fractile(*each) for each in tails)]] if row else []
 
     name = distribution_name(estimate.chosen.name)
@@ -163,7 +163,7 @@ def candidates(estimate: Estimate, group: str, note: Text) -> Table:
     return Table(title, columns, rows, joined(" ", [note, as_fitted, _of_maxima(estimate)]))
 
 
-def _verdict(candidate: Candidate) -> Text:
+def _verdict(candidate: Ranked) -> Text:
     if candidate.p_value is None:
         return Phrase("unlikely") if candidate.is_rejected else Phrase("not tested")
     return Phrase("rejected") if candidate.is_rejected else Phrase("not rejected")

@@ -5,7 +5,7 @@ import { drawEnvelopes } from "./envelopes.js";
 import { Proposal } from "./proposal.js";
 import { showStanding } from "./readouts.js";
 import { saveCopy } from "./saving.js";
-import { factorsOf, judgeOf } from "./standing.js";
+import { factorsOf, judgeOf } from "./effects.js";
 import { speaker } from "./text.js";
 
 const root = document.getElementById("explorer");

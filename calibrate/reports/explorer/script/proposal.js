@@ -1,6 +1,6 @@
 // The factors on the sliders, and two ways to keep them: an address, and a study file's table.
 
-import { factorsOf } from "./standing.js";
+import { factorsOf } from "./effects.js";
 import { parseNumber } from "./text.js";
 
 // No factor's name can start with an underscore.

@@ -16,14 +16,14 @@ from calibrate.inputs.statistics import Statistics, key_of
 from calibrate.inputs.tables import fold
 from calibrate.members.base import Equation
 from calibrate.phrases import Phrase
-from calibrate.study.layout import Layout
+from calibrate.study.layout import FamilyLayout
 
 
 @dataclass(frozen=True)
 class Sides:
     """The rows of statistics that each side would take for a name if it stood alone."""
 
-    layout: Layout
+    layout: FamilyLayout
     statistics: Statistics
     warnings: list[Phrase]  # the build's, which its own are added to
 

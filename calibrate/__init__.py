@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from calibrate.api.fit import fit
-    from calibrate.calibration.result import Result
-    from calibrate.calibration.run import evaluate, run
+    from calibrate.api.result import Result, evaluate, run
     from calibrate.errors import AnalysisError, InputError
     from calibrate.probability.api import form, importance_sampling, monte_carlo, sorm
     from calibrate.probability.variable import Variable
@@ -36,8 +35,7 @@ __all__ = [
 
 _HOMES = {
     "errors": ("AnalysisError", "InputError"),
-    "calibration.result": ("Result",),
-    "calibration.run": ("evaluate", "run"),
+    "api.result": ("Result", "evaluate", "run"),
     "study.study": ("Study", "load_study"),
     "probability.api": ("form", "importance_sampling", "monte_carlo", "sorm"),
     "probability.variable": ("Variable",),

@@ -3,7 +3,6 @@ import re
 import pytest
 
 from benchmarks.guides import PAGES, follow, unprinted
-from calibrate.reports import run_report
 from calibrate.reports.folders import report_folder
 from calibrate.study import cache
 
@@ -12,7 +11,6 @@ from calibrate.study import cache
 def test_a_guide_runs_and_prints_what_it_quotes(page, cli, monkeypatch):
     # Pages and workbooks take most of a command's time, and have their own tests.
     monkeypatch.setattr(report_folder, "report_files", lambda *_: {"report.html": b""})
-    monkeypatch.setattr(run_report, "explorer_of", lambda _: None)
     shared = cache.Cache()  # so that a second run repeats none of the first one's work
     monkeypatch.setattr(cache, "Cache", lambda: shared)
 

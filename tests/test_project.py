@@ -1,6 +1,7 @@
 """What holds the project together: its layers, its translations and its public names."""
 
 import ast
+import graphlib
 import pickle
 import re
 import subprocess
@@ -38,8 +39,24 @@ def test_imports_flow_one_way():
             if isinstance(node, ast.ImportFrom):
                 package = node.module.removeprefix("calibrate.").split(".")[0]
                 upward += [(path, package)] * (package in LAYERS[LAYERS.index(own) + 1 :])
-    # A Result draws and saves itself, for notebooks.
-    assert set(upward) <= {(ROOT / "calibrate/calibration/result.py", "reports")}
+    assert upward == []
+
+
+def test_no_modules_import_one_another_in_a_circle():
+    """Imports within functions, and those for annotations, count too."""
+    modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in TREES}
+    imports = {
+        name: {
+            module
+            for node in ast.walk(TREES[path])
+            if isinstance(node, ast.ImportFrom)
+            for module in (node.module, *(f"{node.module}.{each.name}" for each in node.names))
+            if module in modules
+        }
+        for name, path in modules.items()
+    }
+    assert "calibrate.errors" in imports["calibrate.calibration.run"]
+    graphlib.TopologicalSorter(imports).prepare()  # which raises with any circle
 
 
 def test_only_the_swarm_knows_of_pyswarms():

@@ -4,7 +4,6 @@ import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
@@ -26,7 +25,6 @@ from calibrate.study.study import Study
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
 
 __all__ = ["Findings", "StudyResult", "beta_statistics", "factor_columns", "result_of"]
@@ -46,7 +44,7 @@ class Findings:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StudyResult:
-    """Public: `summary`, `factors`, `points`, `sensitivities`, `warnings`, `figures` and `save`."""
+    """`calibrate.Result` adds the reports to it, which lie above this layer."""
 
     study: Study
     goal: Goal
@@ -180,7 +178,15 @@ class StudyResult:
     def sensitivities(self, factor_set: str) -> "pd.DataFrame":
         """Each point's governing combination, and FORM's α² for each variable in it.
 
-        The rows are those of `points`. A variable that a family lacks is NaN.
+        Parameters
+        ----------
+        factor_set
+            The name of a set, such as "current" or "rounded".
+
+        Returns
+        -------
+        pandas.DataFrame
+            The rows are those of `points`. A variable that a family lacks is NaN.
         """
         import pandas as pd
 
@@ -194,25 +200,6 @@ class StudyResult:
             )
         ]
         return pd.concat(frames, ignore_index=True)
-
-    # The reports lie above this layer, so they are imported only when they are asked for.
-
-    def _repr_html_(self) -> str:
-        from calibrate.reports.run_report import summary_html
-
-        return summary_html(self)
-
-    def figures(self, lang: str = "en") -> dict[str, "Figure"]:
-        """The report's figures as matplotlib's, by the names of their files."""
-        from calibrate.reports.run_report import figures_of
-
-        return figures_of(self, lang)
-
-    def save(self, folder: str | Path, lang: str = "en", *, figures: bool = True) -> Path:
-        """Write the folder that `calibrate run` would. It gives the path of report.html."""
-        from calibrate.reports.run_report import save_report
-
-        return save_report(self, folder, lang, figures)
 
 
 def factor_columns(factor_sets: Mapping[str, Any]) -> dict[str, dict[str, float]]:
@@ -246,6 +233,3 @@ def _on_bounds(study: Study, name: str, factors: FactorSet) -> dict[str, str]:
         if low < high and (value := factors.shared.get(factor)) is not None
         if value != today.shared.get(factor) and min(value - low, high - value) < step
     }
-
-
-Result = StudyResult

@@ -36,32 +36,12 @@ Sets = Mapping[str, FactorSet]
 _SLOPE_OFF = 0.3
 
 
-def _silent(stage: Phrase, done: float) -> None:
+def silent(stage: Phrase, done: float) -> None:
     pass
 
 
-def evaluate(study: AnyStudy, *, progress: Progress = _silent) -> StudyResult:
-    """Find β for a study's own factor sets, with no search.
-
-    Parameters
-    ----------
-    study
-        What `load_study` gave, or anything that it takes.
-    progress
-        Called with the name of each stage as it begins, and the share of the work that is done.
-
-    Returns
-    -------
-    StudyResult
-        With the listed sets, in the study and in each of its scenarios.
-
-    Raises
-    ------
-    InputError
-        If the study is faulty, or lists no set.
-    AnalysisError
-        If β cannot be found at some point.
-    """
+def evaluate(study: AnyStudy, *, progress: Progress = silent) -> StudyResult:
+    """β for the study's own factor sets, with no search."""
     study = study if isinstance(study, Study) else load_study(study)
     if not study.factor_sets:
         raise InputError(
@@ -76,29 +56,8 @@ def evaluate_alone(study: Study, sets: Sets | None = None) -> StudyResult:
     return _judged(_goal(Assessor(study)), study.factor_sets if sets is None else sets)
 
 
-def run(study: AnyStudy, *, progress: Progress = _silent) -> StudyResult:
-    """Calibrate a study: search for the factors that best meet its objective.
-
-    Parameters
-    ----------
-    study
-        What `load_study` gave, or anything that it takes.
-    progress
-        Called with the name of each stage as it begins, and the share of the work that is done.
-
-    Returns
-    -------
-    StudyResult
-        With the listed sets; the optimum, `calibrated`; the best set on the grid, `rounded`; and
-        `changes_1`, `changes_2` and so on, if the study asks for `fewest_changes`.
-
-    Raises
-    ------
-    InputError
-        If the study is faulty.
-    AnalysisError
-        If β cannot be found at some point, or no factors meet the constraints.
-    """
+def run(study: AnyStudy, *, progress: Progress = silent) -> StudyResult:
+    """Calibrate. The result has the listed sets, the ladder, `calibrated` and `rounded`."""
     study = study if isinstance(study, Study) else load_study(study)
     with counting_calls(study, progress) as progress:
         return _calibrated(study, progress)

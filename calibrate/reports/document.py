@@ -1,13 +1,10 @@
 """What a report says, apart from how it is drawn and in which language."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from calibrate.phrases import Text
-
-if TYPE_CHECKING:
-    from calibrate.reports.explorer.model import Explorer
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Markers differ as well.
 COLOURS = ("#555555", "#E69F00", "#0072B2", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000")
@@ -163,11 +160,12 @@ class Section:
 
 @dataclass(frozen=True)
 class Document:
-    """A page opens with its `explorer`, the sliders' panel. Other formats leave that out."""
+    """A page opens with the HTML that `opening` gives for its language, as a run's does with its
+    sliders. Other formats leave that out."""
 
     title: Text
     sections: Sequence[Section]
-    explorer: "Explorer | None" = None
+    opening: Callable[[str], str] | None = None
 
     @property
     def figures(self) -> list[Figure]:

@@ -5,9 +5,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from calibrate.calibration.result import StudyResult
+from calibrate.inputs.goal import CALIBRATED
 from calibrate.reports.document import Document
 from calibrate.reports.documents.run import RunReport
 from calibrate.reports.explorer.model import MOST_POINTS, explorer_of
+from calibrate.reports.explorer.panel import panel
+from calibrate.reports.folders.kept_calibration import keep_calibration
 from calibrate.reports.folders.report_folder import check_writable, report_files, write_folder
 from calibrate.reports.folders.run_folder import data_files
 from calibrate.reports.formats import notebook
@@ -24,8 +27,11 @@ def with_sliders(document: Document, result: StudyResult) -> Document:
     """Only a page needs their tables. A study may have no factor to move."""
     if result.study.points > MOST_POINTS:  # it has no sliders, and its files need the memory
         result.goal.assessor.forget_tables()
-    moves = any(family.factor_names for family in result.study.families)
-    return replace(document, explorer=explorer_of(result) if moves else None)
+    if not any(family.factor_names for family in result.study.families):
+        return document
+    return replace(
+        document, opening=lambda language: panel(explorer_of(result), language, "section-1")
+    )
 
 
 def summary_html(result: StudyResult) -> str:
@@ -41,5 +47,7 @@ def save_report(result: StudyResult, folder: str | Path, lang: str, figures: boo
     folder, language = Path(folder).expanduser(), notebook.known_language(lang)
     check_writable(folder)
     report = report_files(report_of(result), language, figures)
+    if CALIBRATED not in result.sets:
+        keep_calibration(folder)
     write_folder(folder, report | data_files(result))
     return folder / "report.html"

@@ -117,11 +117,7 @@ def page(document: Document, language: str, drawings: Mapping[str, bytes]) -> by
     contents = (
         f'<nav aria-label="{plain(Phrase("Contents"), language)}"><ol>{"".join(links)}</ol></nav>'
     )
-    first_screen = ""
-    if document.explorer:
-        from calibrate.reports.explorer.panel import panel  # only a run's page needs all this
-
-        first_screen = panel(document.explorer, language, warnings_at="section-1")
+    first_screen = document.opening(language) if document.opening else ""
     lines = [
         f'<!DOCTYPE html>\n<html lang="{language}"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',

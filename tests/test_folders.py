@@ -28,8 +28,7 @@ def dying(source, target):
     count[0] -= 1
     return replace(source, target) if count[0] else os._exit(9)
 pathlib.Path.replace = dying
-sys.executable = sys.argv[4]
-module["replace_files"](pathlib.Path(sys.argv[2]), eval(sys.argv[5]))
+module["replace_files"](pathlib.Path(sys.argv[2]), eval(sys.argv[4]))
 """
 
 
@@ -38,23 +37,16 @@ def contents(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
-def killed(folder, move, second_process):
+def killed(folder, move):
     atomic_write.replace_files(folder, OLD | MINE)
-    arguments = [atomic_write.__file__, folder, str(move), second_process, repr(NEW)]
-    # The output stays open, and so this waits, until the second process has ended too.
+    arguments = [atomic_write.__file__, folder, str(move), repr(NEW)]
     command = [sys.executable, "-I", "-S", "-c", DIES_AT_A_MOVE, *arguments]
     assert subprocess.run(command, capture_output=True).returncode == 9
 
 
-@pytest.mark.parametrize("move", [1, 5, 6, 9])
-def test_a_kill_during_the_moves_leaves_the_new_report_whole(tmp_path, move):
-    killed(tmp_path, move, sys.executable)
-    assert contents(tmp_path) == NEW | MINE
-
-
 @pytest.mark.parametrize("move", range(1, 10))
-def test_if_every_process_dies_nothing_is_mixed_and_the_next_command_finishes(tmp_path, move):
-    killed(tmp_path, move, str(tmp_path / "no python"))
+def test_after_a_kill_nothing_is_mixed_and_the_next_command_finishes(tmp_path, move):
+    killed(tmp_path, move)
     in_sight = {text for name, text in contents(tmp_path).items() if name in OLD | NEW}
     assert not {b"old", b"new"} <= in_sight
     with atomic_write.settled(tmp_path):

@@ -1,15 +1,12 @@
 """Putting a report's files into a folder so that it holds one whole report, the old or the new.
 
 The files are written aside, marked ready, and moved in, all under a lock. No system moves several
-files in one step, so a second process waits meanwhile, and finishes the moves if this one is
-killed. Should that die too, the next command that opens the folder finishes them.
-
-That second process runs this file alone, which therefore imports only the standard library.
+files in one step. If the process is killed among the moves, which take a moment, old and new files
+are still never seen together, and the next command that opens the folder finishes them.
 """
 
 import os
 import shutil
-import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -52,9 +49,8 @@ def replace_files(folder: Path, files: Mapping[str, bytes]) -> None:
             for name, content in files.items():
                 (aside / "new" / name).parent.mkdir(parents=True, exist_ok=True)
                 (aside / "new" / name).write_bytes(content)
-            with _stand_by(folder):
-                (aside / "ready").touch()
-                _move_in(folder, aside)
+            (aside / "ready").touch()
+            _move_in(folder, aside)
         finally:
             _discard(aside)
 
@@ -110,17 +106,6 @@ def _open_alone(path: Path, flags: int) -> int:
     return os.open(path, os.O_CREAT | os.O_WRONLY | flags)  # a power cut left it behind
 
 
-@contextmanager
-def _stand_by(folder: Path) -> Iterator[None]:
-    command = [sys.executable, "-I", "-S", __file__, str(folder)]
-    with ExitStack() as stack:
-        with suppress(OSError):
-            second = subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
-            stack.enter_context(second)
-            stack.callback(second.kill)
-        yield
-
-
 def _move_in(folder: Path, aside: Path) -> None:
     """All the old files leave before a new one arrives. If a move fails, all are undone.
 
@@ -156,9 +141,3 @@ def _move_in(folder: Path, aside: Path) -> None:
         shutil.copytree(new, kept)
         raise BlockedError(folder / done[-1][2], kept) from None
     patiently((aside / "ready").unlink)
-
-
-if __name__ == "__main__":
-    sys.stdin.read()  # which ends when the process that moves the files does
-    with settled(Path(sys.argv[1])):
-        pass

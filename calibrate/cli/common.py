@@ -172,15 +172,30 @@ class Output:
 
         It prints first, so that the answer is not lost if the files cannot be written.
         """
+        self.show(document, data)
+        self.write(document, data, files, name)
+
+    def show(self, document: "Document", data: Any) -> None:
         from calibrate.reports.document import Caution
-        from calibrate.reports.folders.report_folder import as_json, report_files, write_folder
         from calibrate.reports.formats.terminal import show
 
         blocks = [document.title, *document.sections[0].blocks]
         if self.as_json:
+            from calibrate.reports.folders.report_folder import as_json
+
             print(as_json(data), end="", flush=True)
             blocks = [block for block in blocks if isinstance(block, Caution)]
         show(blocks, self.language)
+
+    def write(
+        self,
+        document: "Document",
+        data: Any,
+        files: Mapping[str, bytes] | None = None,
+        name: str = "",
+    ) -> None:
+        from calibrate.reports.folders.report_folder import as_json, report_files, write_folder
+
         with self.progress() as progress:
             progress(Phrase("Writing the report"), 0.9)
             own = {name: as_json(data).encode()} if name else {}

@@ -85,8 +85,9 @@ def _report(work: str, study: "Study", output: Output) -> None:
         result = getattr(calibrate, work)(study, progress=progress)
     document = RunReport(result).document()
     output.processes.order(document.figures, output.language)
+    output.show(document, result.summary)
     kept = keep_calibration(output.folder) if work == "evaluate" else None
-    output.deliver(with_sliders(document, result), result.summary, data_files(result))
+    output.write(with_sliders(document, result), None, data_files(result))
     if kept:
         where = Phrase("The calibration that was there is kept in {folder}", folder=str(kept))
         print(say(where, output.language), file=sys.stderr)

@@ -27,15 +27,15 @@ class Monomial:
     def power_of(self, name: str) -> float:
         return sum(power for base, power in self.powers if base == name)
 
-    def without(self, names: Collection[str]) -> "Term":
+    def without(self, names: Collection[str]) -> "Monomial":
         """The names stay inside the parts that were left whole."""
         kept = (each for each in self.powers if isinstance(each[0], list) or each[0] not in names)
         return Monomial(self.number, tuple(kept))
 
-    def __mul__(self, other: "Term") -> "Term":
+    def __mul__(self, other: "Monomial") -> "Monomial":
         return Monomial(self.number * other.number, self.powers + other.powers)
 
-    def __pow__(self, exponent: float) -> "Term":
+    def __pow__(self, exponent: float) -> "Monomial":
         powers = tuple((base, power * exponent) for base, power in self.powers)
         return Monomial(float(np.power(self.number, exponent)), powers)
 

@@ -84,7 +84,7 @@ class StatisticsRow:
     shape: float | None = None
 
     @staticmethod
-    def of_gev(shape: float, location: float, scale: float, maximum_of: float) -> "StandIn":
+    def of_gev(shape: float, location: float, scale: float, maximum_of: float) -> "StatisticsRow":
         mean, variance = stats.genextreme.stats(-shape, location, scale)
         return StatisticsRow(GEV, float(mean), float(np.sqrt(variance) / mean), maximum_of, shape)
 

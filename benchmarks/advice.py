@@ -66,7 +66,7 @@ def occupancies(study, gamma_W):
         for name in sets:
             found = summary["factor_sets"][name]
             unsafe = {f for each in everywhere for f in less_safe_families(each, name)}
-            fall = found["greatest_fall"]["fall"] if found["greatest_fall"] else 0.0
+            fall = found["greatest_fall"]
             rows.append([label, f"{own} → {name}", *changes(found), fall, len(unsafe)])
     header = ["occupancy", "ψ_0", "risk", "resistance", "greatest fall in β"]
     return table([*header, "families less safe in some scenario"], rows)

@@ -43,7 +43,9 @@ def visit(browser, tmp_path_factory):
 
     def opened(explorer, language="en", address="", **options):
         document = Document(
-            "Title", [Section("One", ["a"]), Section("Two", ["b"], for_any_set=True)], explorer
+            "Title",
+            [Section("One", ["a"]), Section("Two", ["b"], for_any_set=True)],
+            lambda language: panel(explorer, language, "section-1"),
         )
         file = folder / f"{len(list(folder.iterdir()))}.html"
         file.write_bytes(as_page(document, language, {}))

@@ -74,6 +74,7 @@ def test_a_page_numbers_what_it_shows_and_folds_long_tables_after_the_summary():
     drawn, skipped = (Figure(name, name, [Lines("", "", "", [])]) for name in ("drawn", "skipped"))
     sections = [Section("One", [long]), Section("Empty", [skipped]), Section("Two", [drawn, long])]
     text = page(Document("Title", sections), "en", {"drawn": b"<svg/>"}).decode()
+    text = re.sub(r'<span class="ordinal">(.*?)</span>', r"\1", text)
     assert re.findall(r'<a href="#(.*?)">(.*?)<', text) == [
         ("section-1", "1. One"),
         ("section-2", "2. Two"),

@@ -15,7 +15,13 @@ from calibrate.calibration import safety
 from calibrate.calibration.active_constraints import Hold
 from calibrate.calibration.assessment import Assessment
 from calibrate.calibration.goal import Goal
-from calibrate.calibration.summary import beta_statistics, betas_of, flat, set_summary
+from calibrate.calibration.summary import (
+    beta_statistics,
+    betas_of,
+    flat,
+    greatest_fall,
+    set_summary,
+)
 from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
 from calibrate.inputs.scenarios import NOTE
 from calibrate.inputs.settings import FORMAT
@@ -117,6 +123,10 @@ class StudyResult:
             "held_by": [asdict(hold) for hold in self.findings.holds],
             "scenarios": {name: self._scenario(name) for name in self.scenarios},
         }
+        if today := self.goal.today:
+            summary["greatest_falls"] = {
+                name: greatest_fall(self.goal, today, each) for name, each in self.sets.items()
+            }
         if self.original:
             summary["original"] = self.original._in_brief()
         return copy.deepcopy(summary)

@@ -54,7 +54,7 @@ def alarms(sets: Sets, recommended: str | None = None) -> list[Phrase]:
     """For the sets that a calibration gave. The first and the recommended list their families."""
     found: list[Phrase] = []
     names = [CALIBRATED, ROUNDED, *CARRIED.values(), CARRIED_RECOMMENDATION]
-    for name in names if recommended in (None, *names) else [recommended, *names]:
+    for name in [recommended, *names] if recommended and recommended not in names else names:
         if name in sets and (alarm := less_safe(sets, name, not found or name == recommended)):
             found.append(alarm)
     if found and CALIBRATED in sets:

@@ -12,7 +12,7 @@ from calibrate.calibration.confirmation import AGREEMENT, Confirmation, unsettle
 from calibrate.calibration.descent import shadow_price
 from calibrate.calibration.goal import Goal
 from calibrate.calibration.polish import Optimum, polish
-from calibrate.calibration.problem import CLEARANCE, CLOSE_CLEARANCE, Problem
+from calibrate.calibration.problem import CLEARANCE, CLOSE_CLEARANCE, EXACT, Problem
 from calibrate.calibration.rounding import ranked_grid_positions
 from calibrate.calibration.trials import Trial, out_of_reach
 from calibrate.errors import AnalysisError
@@ -151,7 +151,7 @@ class Search:
             if not trial.breaches:
                 reached = min(reached, trial.objective)
                 errors.append(error)
-            hopeless = promised.shortfall > CLEARANCE and attempt > 0
+            hopeless = promised.shortfall > EXACT and attempt > 0  # by the tables too
             if error < AGREEMENT and (hopeless or not trial.breaches):
                 break
             if trial.breaches and attempt > 1 and error < _SAMPLING_NOISE:

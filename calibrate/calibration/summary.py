@@ -58,7 +58,8 @@ def set_summary(goal: Goal, name: str, assessment: Assessment) -> dict[str, Any]
     summary["even_risk_change"] = even_risk_change(
         goal.assessor, goal.today, summary["resistance_change"]
     )
-    summary["greatest_fall"] = _greatest_fall(goal, goal.today, assessment)
+    fall = greatest_fall(goal, goal.today, assessment)
+    summary["greatest_fall"] = fall["fall"] if fall else 0.0
     return summary
 
 
@@ -93,7 +94,7 @@ def _family(goal: Goal, index: int, assessment: Assessment) -> dict[str, Any]:
     }
 
 
-def _greatest_fall(goal: Goal, today: Assessment, new: Assessment) -> dict[str, Any] | None:
+def greatest_fall(goal: Goal, today: Assessment, new: Assessment) -> dict[str, Any] | None:
     """Over the points that count in their family, which itself may have no weight."""
     families = goal.assessor.study.families
     falls = [

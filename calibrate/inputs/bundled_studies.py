@@ -13,7 +13,6 @@ from calibrate import bundled
 from calibrate.inputs.goal import CURRENT, ROUNDED
 from calibrate.inputs.scenarios import parts_of
 
-IN_FORCE = ("nbr8681-2025", "nbr6118-2023", "nbr8800-2024")
 _NEWER_SETS = ("bolts-stress-area", "sarkhosh2014")  # they only add rows
 
 

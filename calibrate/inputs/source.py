@@ -16,7 +16,7 @@ from typing import Any
 from calibrate import bundled
 from calibrate.errors import Faults, InputError, suggest
 from calibrate.inputs import limits
-from calibrate.inputs.bundled_studies import IN_FORCE, adapted, bundled_document
+from calibrate.inputs.bundled_studies import adapted, bundled_document
 from calibrate.inputs.files import check_size, decode, read_bytes
 from calibrate.inputs.numbers import parse_number
 from calibrate.inputs.python_function import PythonFunction
@@ -231,7 +231,7 @@ class Source:
                     )
                 )
         faults.raise_if_any()
-        if self.place in IN_FORCE and not self.parent:
+        if self.place in bundled.IN_FORCE and not self.parent:
             document = adapted(self.place, document, record)
         return replace(self, document=document, files=dict(self.files), changes=record)
 

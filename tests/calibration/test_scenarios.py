@@ -25,7 +25,7 @@ def test_a_scenario_is_judged_against_its_own_today(tmp_path):
         assert found["even_risk_change"] == pytest.approx(code.risk_change(even, today), abs=1e-3)
     assert code.is_safe(new) and not code.is_safe(new, sigmas)
     assert not summary["factor_sets"]["new"]["meets_constraints"]
-    fall = summary["factor_sets"]["new"]["greatest_fall"]
+    fall = summary["greatest_falls"]["new"]
     assert fall["fall"] == pytest.approx((code.betas() - code.betas(new)).max(), abs=1e-3)
     assert (fall["family"], fall["load_case"]) == ("concrete", "dead")
 

@@ -46,7 +46,7 @@ def _table(summary: Summary, steps: list[str]) -> Table:
                 *([ends[1] if ends else None] * bool(summary["scenarios"])),
                 own["resistance_change"],
                 own["even_risk_change"],
-                own["greatest_fall"]["fall"] if own["greatest_fall"] else 0.0,
+                own["greatest_fall"],
                 own["objective"],
             ]
         )

@@ -177,9 +177,9 @@ def _verdict(summary: Summary, name: str) -> Iterator[Phrase]:
 
 def _falls(summary: Summary, name: str) -> Iterator[Phrase]:
     own = summary["factor_sets"][name]
-    if "greatest_fall" not in own:
+    if "greatest_falls" not in summary:
         return
-    if fall := own["greatest_fall"]:
+    if fall := summary["greatest_falls"][name]:
         yield Phrase(
             "β falls on {share:.0%} of the weight, and most in {family} ({member}; {case}): by "
             "{fall:.2f}, from {today:.2f}.",
@@ -192,8 +192,7 @@ def _falls(summary: Summary, name: str) -> Iterator[Phrase]:
         )
     else:
         yield Phrase("β falls at no point.")
-    falls = {k: each[name]["greatest_fall"] for k, each in scenario_sets(summary).items()}
-    deeper = {k: each["fall"] for k, each in falls.items() if each}
+    deeper = {k: each[name]["greatest_fall"] for k, each in scenario_sets(summary).items()}
     if deeper and max(deeper.values()) > (fall["fall"] if fall else 0) + 0.005:
         worst = max(deeper, key=deeper.__getitem__)
         yield Phrase(

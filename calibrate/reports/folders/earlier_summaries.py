@@ -20,7 +20,9 @@ def completed(summary: dict[str, Any], points: pd.DataFrame, study: Study) -> di
     for name, each in sets.items():
         sets[name] = each = _risks(points, name) | each
         if CURRENT in sets:
-            each["greatest_fall"] = _greatest_fall(points[points["weight"] > 0], name)
+            fall = _greatest_fall(points[points["weight"] > 0], name)
+            summary.setdefault("greatest_falls", {})[name] = fall
+            each["greatest_fall"] = fall["fall"] if fall else 0.0
         if name in (CALIBRATED, ROUNDED):
             each["on_bounds"] = _on_bounds(each["factors"], study)
         for family in study.families:

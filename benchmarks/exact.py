@@ -1,4 +1,4 @@
-"""`exact` on every shape of benchmarks/shapes.py, against its closed form or quadrature.
+"""`exact` on every shape of tests/helpers/shapes.py, against its closed form or quadrature.
 
 Run as `python -m benchmarks.exact`. It rewrites the table "shapes" of docs/methods.md, and fails if
 any β is out by more than 0.03. Name some words to run only the shapes that have one of them.
@@ -13,7 +13,7 @@ import numpy as np
 
 import calibrate
 from benchmarks.pages import fill, table
-from benchmarks.shapes import SHAPES
+from tests.helpers.shapes import SHAPES
 
 BETAS, WITHIN = (-1, 0.5, 2, 3.5, 5), 0.03
 STATED_AS = {False: "a limit state", True: "a resistance against a load"}

@@ -13,7 +13,7 @@ from scipy import stats
 
 import calibrate
 from benchmarks.pages import fill, table
-from tests.independent import cells, distribution, every_distribution, sum_exceedance
+from tests.helpers.independent import cells, distribution, every_distribution, sum_exceedance
 
 COVS = (0.005, 0.05, 0.2, 0.5, 0.9)
 SCALES = np.geomspace(0.3, 300, 19).round(3)  # of the design load: some give each wanted β

@@ -5,9 +5,9 @@ import tempfile
 from pathlib import Path
 
 import calibrate
-from benchmarks.explorer import chromium
 from benchmarks.pages import DOCS
 from calibrate.reports.run_report import save_report
+from tests.helpers.sliders import chromium
 
 SAMPLE = DOCS.parent / "reports/sample/report.html"
 

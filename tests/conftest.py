@@ -3,19 +3,18 @@ import os
 import shutil
 import sys
 from dataclasses import dataclass
-from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 from calibrate.cli import main
+from tests.helpers.bars import write_bars
+from tests.helpers.places import ROOT
 
 os.environ["LANGUAGE"] = "en"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
-
-ROOT = Path(__file__).parent.parent
 
 
 @dataclass
@@ -58,32 +57,13 @@ def joist(tmp_path):
     return tmp_path / "joist" / "joist.toml"
 
 
-def one_point_study(folder, rows, resistance="R", load="S"):
-    """A study of resistance − load / gamma. `rows` has "distribution,bias,cov" by name."""
-    lines = ["name,distribution,bias,cov", *(f"{name},{row}" for name, row in rows.items())]
-    (folder / "s.csv").write_text("\n".join(lines))
-    (folder / "s.toml").write_text(
-        f"""format = 1
-        statistics = ["s.csv"]
-        target_beta = 3.0
-        design_load = "gamma * size"
-        combinations.only = "size * ({load})"
-        load_cases.size = [1.0]
-        factors.gamma = [0.5, 4.0]
-        factor_sets.current.gamma = 2.0
-        [families.bar]
-        weight = 1
-        resistance = "{resistance}"
-        design_resistance = "1"
-        members = [{{}}]
-        """
-    )
-    return folder / "s.toml"
+@pytest.fixture
+def in_a_folder(tmp_path, monkeypatch):
+    """The test works in an empty folder."""
+    monkeypatch.chdir(tmp_path)
 
 
-def program(name):
-    """CI installs these, so there a test that needs one is never skipped."""
-    if (path := shutil.which(name)) is None:
-        assert not os.environ.get("CI"), f"{name} is not installed"
-        pytest.skip(f"{name} is not installed")
-    return path
+@pytest.fixture
+def bars(tmp_path):
+    """The study of tests/helpers/bars.py."""
+    return write_bars(tmp_path)

@@ -8,11 +8,10 @@ import subprocess
 import sys
 import tomllib
 
-from conftest import ROOT
-
 import calibrate
 from calibrate.errors import Faults, suggest
 from calibrate.phrases import LANGUAGES, Phrase, catalogue, say
+from tests.helpers.places import ROOT
 
 TREES = {path: ast.parse(path.read_text("utf-8")) for path in (ROOT / "calibrate").rglob("*.py")}
 # Each package may import only those before it.

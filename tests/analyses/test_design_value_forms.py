@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
-from small_studies import LOGNORMALS, in_a_folder, study_of  # noqa: F401
 
 import calibrate
 from calibrate.analyses.design_values.summary import design_values
 from calibrate.reports.documents.design_values import design_values_document
+from tests.helpers.small_studies import LOGNORMALS, study_of
+
+pytestmark = pytest.mark.usefixtures("in_a_folder")
 
 TODAY = {"phi": 0.9, "gamma_Q": 1.5}
 ROWS = "N,normal,,,4,0.4 E,normal,,,0,0.5"

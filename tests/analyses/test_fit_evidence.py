@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from conftest import one_point_study
 from scipy import special, stats
 
 import calibrate
@@ -11,6 +10,7 @@ from calibrate.probability.fitting import sample
 from calibrate.probability.fitting.candidates import CANDIDATES, Fitted
 from calibrate.probability.fitting.likelihood import ByLikelihood
 from calibrate.probability.fitting.predictive import Predictive
+from tests.helpers.small_studies import one_point_study
 
 THREE = np.array([96.0, 103, 110])
 LOADS = stats.lognorm(0.25, scale=1500).ppf(np.arange(0.5, 16) / 16).round()

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 import pytest
-from conftest import one_point_study
 
 import calibrate
+from tests.helpers.small_studies import one_point_study
 
 KINKED = dict(gamma_m=1.4, gamma_D=1.0, gamma_L=1.7, gamma_W=1.4, psi_L=0.5, psi_W=0.6)
 FORMS = {

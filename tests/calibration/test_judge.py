@@ -7,11 +7,11 @@ import json
 
 import numpy as np
 import pytest
-from conftest import ROOT
 from scipy.stats import norm
 
 from calibrate.calibration.judge import judge
 from calibrate.calibration.safety import less_safe
+from tests.helpers.places import ROOT
 
 CASES = json.loads((ROOT / "tests/data/judge-cases.json").read_text())
 

@@ -2,10 +2,10 @@
 
 from itertools import combinations
 
-import lognormal_code as code
 import pytest
 
 import calibrate
+from tests.helpers import lognormal_code as code
 
 NO_WIND = {"load_cases.case": [dict(variant="dead", q=0, w=0), dict(variant="live", q=1, w=0)]}
 DOUBTS = {

@@ -3,11 +3,11 @@
 import json
 from pathlib import Path
 
-import lognormal_code as code
 import numpy as np
 import pytest
 
 import calibrate
+from tests.helpers import lognormal_code as code
 
 WILD = code.with_sigma("live", 0.35)
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 import calibrate
-from benchmarks.shapes import SHAPES
 from calibrate.calibration.self_check import self_check
 from calibrate.calibration.solution import Reliability
+from tests.helpers.shapes import SHAPES
 
 
 def evaluated(tmp_path, name, sizes, method="form", separable=False):

@@ -5,8 +5,8 @@ import pytest
 from scipy import special
 
 import calibrate
-from benchmarks.shapes import SHAPES, U, cdf, mean
 from calibrate.probability.first_order_system import system_index
+from tests.helpers.shapes import SHAPES, U, cdf, mean
 
 
 def one_factor(betas, loadings, system):

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 import pytest
-from conftest import one_point_study
 
 from calibrate.reports.folders.run_folder import read_run
+from tests.helpers.small_studies import one_point_study
 
 ROWS = {"R": "lognormal,1.1,0.1", "S": "lognormal,1,0.2"}
 

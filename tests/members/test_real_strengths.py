@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 import pytest
-from independent import distribution, form_beta, quantiles
 
 import calibrate
+from tests.helpers.independent import distribution, form_beta, quantiles
 
 TODAY = {
     "gamma_c": 1.4,

@@ -8,8 +8,8 @@ import pytest
 from scipy import optimize
 
 import calibrate
-from benchmarks.shapes import Shape
 from calibrate.study import fast_path
+from tests.helpers.shapes import Shape
 
 NORMAL = calibrate.Variable("normal", mean=0, std=1)
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import calibrate
-from benchmarks.shapes import SHAPES, Shape, cdf
 from calibrate.study import fast_path
+from tests.helpers.shapes import SHAPES, Shape, cdf
 
 
 def evaluated(tmp_path, shape, sizes, separable=False):

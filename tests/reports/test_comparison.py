@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 import pytest
-from conftest import one_point_study
 
 import calibrate
 from calibrate.phrases import say
 from calibrate.reports.document import Caution, Figure, Table
 from calibrate.reports.documents.comparison import comparison
 from calibrate.reports.folders.run_folder import data_files, read_run
+from tests.helpers.small_studies import one_point_study
 
 ROWS = {"R": "lognormal,1.1,0.1", "S": "lognormal,1,0.2"}
 # Against today's, `mine` makes the member of size 1 larger and that of size 3 smaller.

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import lognormal_code as code
 import numpy as np
 import openpyxl
 import pytest
@@ -10,6 +9,7 @@ from scipy import optimize
 
 import calibrate
 from calibrate.reports.documents.scatter import scatter
+from tests.helpers import lognormal_code as code
 
 WILD = [f"--set=scenarios.wild.{k}={v}" for k, v in code.with_sigma("live", 0.35).items()]
 

@@ -11,7 +11,6 @@ from pathlib import Path
 import docx
 import pandas as pd
 import pytest
-from conftest import ROOT, program
 from docx.table import Table
 from PIL import Image
 from scipy import stats
@@ -19,6 +18,7 @@ from scipy import stats
 import calibrate
 from calibrate.reports import technical_note
 from calibrate.reports.technical_note import note_bytes
+from tests.helpers.places import ROOT, program
 
 STORED = ROOT / "tests" / "data"
 TODAY = {"gamma_c": 1.4, "gamma_s": 1.15, "gamma_a1": 1.1, "gamma_W": 1.4, "psi_L": 0.7}

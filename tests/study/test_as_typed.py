@@ -3,12 +3,14 @@
 import numpy as np
 import pytest
 from scipy import integrate, stats
-from small_studies import beta_of_product, betas, in_a_folder, study_of  # noqa: F401
 
 from calibrate.inputs.formulas import Formula
 from calibrate.study.dropped_floors import dropped_floor_mattered
 from calibrate.study.family import SeparableFamily
 from calibrate.study.margin import Margin
+from tests.helpers.small_studies import beta_of_product, betas, study_of
+
+pytestmark = pytest.mark.usefixtures("in_a_folder")
 
 ROWS = "N,normal,1,0.1 W,gumbel,0.8,0.3 S,normal,,,0,0.3 T,normal,,,0,0.3 C,normal,1,0"
 

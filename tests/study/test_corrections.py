@@ -3,9 +3,11 @@
 from pathlib import Path
 
 import pytest
-from small_studies import in_a_folder, study_of  # noqa: F401
 
 from calibrate.inputs.corrections import Correction
+from tests.helpers.small_studies import study_of
+
+pytestmark = pytest.mark.usefixtures("in_a_folder")
 
 PLAIN = {"resistance": "R", "design_resistance": "1", "design_load": "k", "weight": 1}
 PLAIN |= {"members": [{}], "combinations": {"c": "Q"}}

@@ -1,9 +1,11 @@
 """A name that the first release left free is still the user's."""
 
 import pytest
-from small_studies import beta_of_product, betas, in_a_folder, study_of  # noqa: F401
 
 import calibrate
+from tests.helpers.small_studies import beta_of_product, betas, study_of
+
+pytestmark = pytest.mark.usefixtures("in_a_folder")
 
 Z, ROW = (0.85, 0.14), "z,lognormal,0.85,0.14"
 SETS = {"statistics": ["costa2023", "s.csv"]}  # it has a section modulus Z

@@ -3,7 +3,10 @@
 from pathlib import Path
 
 import pytest
-from small_studies import beta_of_product, betas, in_a_folder, study_of  # noqa: F401
+
+from tests.helpers.small_studies import beta_of_product, betas, study_of
+
+pytestmark = pytest.mark.usefixtures("in_a_folder")
 
 PLATE = {"resistance": "R * b * t**2", "design_resistance": "b * t", "members": "m.csv"}
 PLATE |= {"design_load": "k", "combinations": {"c": "Q"}}

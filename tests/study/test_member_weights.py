@@ -5,10 +5,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy import optimize
-from small_studies import beta_of_product, betas, in_a_folder, study_of  # noqa: F401
 
 import calibrate
 from calibrate.phrases import Urgent
+from tests.helpers.small_studies import beta_of_product, betas, study_of
+
+pytestmark = pytest.mark.usefixtures("in_a_folder")
 
 RATIOS, WEIGHTS = (0.7, 1.0, 1.6), (6, 0, 2)
 AS_A_LIMIT_STATE = {"design": "k", "limit_state": "z * R * r - Q"}

@@ -5,11 +5,13 @@ import threading
 
 import numpy as np
 import pytest
-from small_studies import beta_of_product, betas, in_a_folder, study_of  # noqa: F401
 
 import calibrate
 from calibrate.analyses.design_values.summary import design_values
 from calibrate.study import call_count
+from tests.helpers.small_studies import beta_of_product, betas, study_of
+
+pytestmark = pytest.mark.usefixtures("in_a_folder")
 
 MEMBERS = [{"name": "short", "r": 1.0}, {"name": "long", "r": 1.5}]
 EXPECTED = [beta_of_product(2 * each["r"], ("R", 1), ("Q", -1)) for each in MEMBERS]

@@ -6,12 +6,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy import stats
-from small_studies import beta_of_product, betas, in_a_folder, study_of  # noqa: F401
 
 import calibrate
 from calibrate.analyses.design_values.summary import design_values
 from calibrate.inputs import formulas
 from calibrate.inputs.formulas import Formula
+from tests.helpers.small_studies import beta_of_product, betas, study_of
+
+pytestmark = pytest.mark.usefixtures("in_a_folder")
 
 STEPS = {"area": "b * b", "strength": "area * R", "effect": "3 * Q", "effect_d": "k * effect"}
 MEMBERS = {"members": [{"b": 2}]}

@@ -174,3 +174,26 @@ def test_errors_and_warnings_are_phrases():
         for text in plain_wording(node)
     ]
     assert not plain, "\n".join(plain)
+
+
+def test_the_tests_mirror_the_package():
+    folders = {path.parent.name for path in (ROOT / "tests").glob("*/test_*.py")}
+    assert folders - {"compatibility", "docs", "studies"} <= set(LAYERS)
+    assert [path.name for path in (ROOT / "tests").glob("test_*.py")] == ["test_project.py"]
+
+
+def test_the_tests_share_code_only_through_the_helpers():
+    def imported(node):
+        if isinstance(node, ast.ImportFrom):
+            return ["." * node.level + f"{node.module}.{each.name}" for each in node.names]
+        return [each.name for each in node.names] if isinstance(node, ast.Import) else []
+
+    barred = re.compile(r"\.|benchmarks|conftest|test_|tests(?!\.helpers)")
+    found = [
+        (path.name, name)
+        for path in (ROOT / "tests").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        for name in imported(node)
+        if barred.match(name)
+    ]
+    assert found == []

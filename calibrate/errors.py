@@ -8,7 +8,13 @@ from calibrate.phrases import Phrase, joined
 
 
 class InputError(ValueError):
-    """The input is wrong or ambiguous. `faults` has one message for each fault."""
+    """The input is wrong or ambiguous.
+
+    Parameters
+    ----------
+    *faults
+        One message for each fault. The attribute `faults` has them, without repeats.
+    """
 
     def __init__(self, *faults: str) -> None:
         super().__init__(*faults)

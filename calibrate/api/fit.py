@@ -34,7 +34,25 @@ SUMMARY_FILE = "fit.json"
 
 
 class Fit:
-    """The fit of a file's `content`, or of a table. docs/fit.md lists what is public."""
+    """What `fit` found.
+
+    Attributes
+    ----------
+    n : int
+        How many tests were used.
+    bias, cov : float
+        The mean and the c.o.v. of the whole sample.
+    distribution : str
+        The one that was chosen.
+    predictive_cov : float or None
+        The c.o.v. that allows for the number of tests. It is None if no row can stand for them.
+    summary : dict
+        What fit.json holds.
+    warnings : tuple of str
+        What to know before the row is used.
+
+    Its methods `write_statistics`, `figures` and `save` are public too. Nothing else is.
+    """
 
     def __init__(self, file: str, content: bytes | FreeTable, options: Options) -> None:
         self._file = file
@@ -66,18 +84,52 @@ class Fit:
         return statistics_file(self._analysis, file, notebook.known_language(lang))
 
     def write_statistics(self, file: PathName, lang: str = ENGLISH) -> None:
-        """A .csv or .xlsx file for a study to list. A file that exists is never replaced."""
+        """Write the statistics, for a study to list.
+
+        Parameters
+        ----------
+        file
+            A new .csv or .xlsx file. One that exists is never replaced.
+        lang
+            "en" or "pt".
+        """
         write_new({Path(file).expanduser(): self.statistics_file(str(file), lang)})
 
     def _repr_html_(self) -> str:
         return notebook.summary_html(self.document())
 
     def figures(self, lang: str = ENGLISH) -> dict[str, "Figure"]:
-        """The report's figures as matplotlib's, by the names of their files."""
+        """Draw the report's figures, for you to change or to save.
+
+        Parameters
+        ----------
+        lang
+            "en" or "pt".
+
+        Returns
+        -------
+        dict
+            Each of matplotlib's figures, by the name of its file.
+        """
         return notebook.figures_of(self.document(), lang)
 
     def save(self, folder: PathName, lang: str = ENGLISH, *, figures: bool = True) -> Path:
-        """Write the folder that `calibrate fit` would. It gives the path of report.html."""
+        """Write the folder that `calibrate fit` would.
+
+        Parameters
+        ----------
+        folder
+            It is made if need be. An earlier report in it is replaced.
+        lang
+            "en" or "pt".
+        figures
+            False leaves them out, to save time.
+
+        Returns
+        -------
+        Path
+            That of report.html.
+        """
         folder = Path(folder).expanduser()
         check_writable(folder)
         check_spared(Path(self._file), folder)

@@ -23,11 +23,33 @@ _NUMBERS = (*_FITTED, "lower", "upper", "maximum_of", "presence")
 class Variable:
     """A random variable. Arrays make a batch, and a deviation of zero makes a constant.
 
-    `distribution` is a name, or a frozen distribution of scipy.stats. A name needs `std` or `cov`,
-    and `mean` or else the `fractile` at which `nominal` lies; `mean` and `std` are then filled in.
-    These describe one period before truncation. `lower` and `upper` are in the variable's unit.
-    In a period it acts with the chance `presence`, and is otherwise zero. It is the greatest in
-    `maximum_of` periods, which may be a fraction.
+    A named distribution needs `std` or `cov`, and `mean` or else `fractile` with `nominal`. These
+    describe one period in which it acts, before truncation. `mean` and `std` are then filled in.
+
+    Parameters
+    ----------
+    distribution : str or frozen distribution of scipy.stats
+        A name such as "lognormal", as in docs/statistics.md. One of scipy's takes only `lower`,
+        `upper`, `maximum_of` and `presence`.
+    mean : array_like, optional
+        In the variable's unit.
+    std, cov : array_like, optional
+        The standard deviation, or its ratio to the mean.
+    fractile, nominal : array_like, optional
+        The variable is below `nominal` with the chance `fractile`.
+    shape : array_like, optional
+        The third parameter of a distribution that has one, such as the GEV's ξ.
+    lower, upper : array_like, optional
+        In the variable's unit: the ends of a beta, or where another distribution is truncated.
+    maximum_of : array_like, optional
+        The variable is the greatest in this many periods, which may be a fraction.
+    presence : array_like, optional
+        The chance that it acts in a period. Otherwise it is zero.
+
+    Raises
+    ------
+    InputError
+        If the parameters are missing, in conflict, or impossible for the distribution.
     """
 
     distribution: Any

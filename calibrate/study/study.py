@@ -29,7 +29,15 @@ Adjustment = Callable[[Statistics], None]
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """A validated study. Only `name`, `points` and `with_changes` are public."""
+    """A validated study, as `load_study` gives it. Of its methods, only `with_changes` is public.
+
+    Attributes
+    ----------
+    name : str
+        That of the bundled study, or of its file or folder.
+    points : int
+        How many there are: each member counts once for each of its load cases.
+    """
 
     source: Source = field(repr=False)
     settings: Settings = field(repr=False)
@@ -51,7 +59,23 @@ class Study:
         return sum(members * cases for members, cases in (f.shape for f in self.families))
 
     def with_changes(self, changes: Mapping[str, Any]) -> "Study":
-        """A copy with dotted keys changed, as by `--set`. Unaffected work is not done again."""
+        """Make a changed copy. What the changes do not affect is not computed again.
+
+        Parameters
+        ----------
+        changes
+            Dotted keys and their new values, as for `--set`: {"statistics.L_50.cov": 0.3}.
+
+        Returns
+        -------
+        Study
+            The copy. This study stays as it is.
+
+        Raises
+        ------
+        InputError
+            If a change is faulty, or makes the study so.
+        """
         return build_study(self.source.changed(changes), self.cache, self.adjust)
 
     def family_under(self, family: Family, cases: LoadCases) -> Family:
@@ -65,9 +89,26 @@ class Study:
 def load_study(
     study: str | Path | Mapping[str, Any], changes: Mapping[str, Any] | None = None
 ) -> Study:
-    """A bundled study by name, a study file or its folder, or a dict of a file's tables.
+    """Read and check a study. It solves nothing.
 
-    `changes` are as for `--set`.
+    Parameters
+    ----------
+    study
+        A bundled study's name, a study file, a folder that holds study.toml, or a dict of such a
+        file's tables. A dict's files are found from the working folder, and it is of format 1
+        unless it says otherwise.
+    changes
+        Dotted keys and their new values, as for `--set`: {"target_beta": 3.8}.
+
+    Returns
+    -------
+    Study
+        For `run` or `evaluate`.
+
+    Raises
+    ------
+    InputError
+        With every fault that was found.
     """
     return build_study(read_source(study).changed(changes or {}), Cache())
 

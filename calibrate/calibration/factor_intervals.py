@@ -59,7 +59,8 @@ def _to_worse_objective(
         # The root of a parabola with the slope at the optimum, refitted through the last trial.
         root = 2 * LEEWAY / np.maximum(slope + np.sqrt(slope**2 + 2 * bend * LEEWAY), 1e-12)
         inside = (root > near) & (root < far)
-        trial = np.minimum(np.where(inside, root, np.minimum((near + far) / 2, 2 * near)), furthest)
+        halfway = np.minimum((near + far) / 2, np.where(near > 0, 2 * near, np.inf))
+        trial = np.minimum(np.where(inside, root, halfway), furthest)
         settled = np.abs(trial - distance) < _PRECISION
         distance[open_] = trial[open_]
         if not (open_ := open_[~settled[open_]]).size:
@@ -69,7 +70,9 @@ def _to_worse_objective(
         change = (found - model.objective) / scale
         near[open_] = np.where(change <= LEEWAY, tried, near[open_])
         far[open_] = np.where(change > LEEWAY, tried, far[open_])
-        bend[open_] = np.clip(2 * (change - slope[open_] * tried) / tried**2, 1e-12, 1e12)
+        refitted = np.clip(2 * (change - slope[open_] * tried) / tried**2, 1e-12, 1e12)
+        # A factor of zero can leave a design with no meaning, which says nothing of the parabola.
+        bend[open_] = np.where(np.isfinite(change), refitted, bend[open_])
     return distance
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from calibrate.calibration.judge import Safety, Verdict
-from calibrate.calibration.safety import less_safe
+from calibrate.calibration.safety import Sets, less_safe
 from calibrate.inputs.goal import CURRENT
 from calibrate.phrases import ENGLISH, PORTUGUESE, Bilingual, Name, Phrase, joined
 from calibrate.reports.document import Block, Caution
@@ -136,16 +136,38 @@ def verdicts(proposals: Sequence[tuple[Compared, str]]) -> Iterator[Block]:
                 count=count,
                 total=total,
             )
-            yield _verdict(each, name, scope)
-        scope = Phrase("This covers all its {total} points of positive weight.", total=total)
-        yield _verdict(whole if count < total else each, name, scope)
+            yield _verdict(each.label, each.sets, name, scope)
+        yield _on_all_points(whole if count < total else each, name)
         yield from _in_scenarios(each, name)
 
 
-def _verdict(each: Compared, name: str, scope: Phrase) -> Block:
-    alarm = less_safe(each.sets, name)
+def _on_all_points(whole: Compared, name: str) -> Block:
+    """A family of no weight has no points here, so its figures are those that the run stored.
+
+    The first release stored no risks.
+    """
+    stored, total = whole.run.summary["factor_sets"], len(whole.points)
+    weightless = [
+        Name(family)
+        for family, own in stored[name]["families"].items()
+        if family not in whole.sets[name]["families"] and "risk" in own
+    ]
+    if not weightless:
+        scope = Phrase("This covers all its {total} points of positive weight.", total=total)
+        return _verdict(whole.label, whole.sets, name, scope)
+    scope = Phrase(
+        "This covers all its {total} points of positive weight, and the families of no weight: "
+        "{families}.",
+        total=total,
+        families=weightless,
+    )
+    return _verdict(whole.label, stored, name, scope)
+
+
+def _verdict(label: str, sets: Sets, name: str, scope: Phrase) -> Block:
+    alarm = less_safe(sets, name)
     safe = Phrase("With the factors “{name}”, no family is less safe than today.", name=Name(name))
-    verdict = joined(": ", [each.label, joined(" ", [alarm or safe, scope])])
+    verdict = joined(": ", [label, joined(" ", [alarm or safe, scope])])
     return caution(verdict) if alarm else verdict
 
 

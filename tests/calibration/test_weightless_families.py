@@ -1,0 +1,38 @@
+"""A family of no weight is in no total, but it is judged, and it limits only what it must."""
+
+import pytest
+
+import calibrate
+from calibrate.reports.document import Caution
+from calibrate.reports.documents.comparison import comparison
+from calibrate.reports.folders.run_folder import data_files, read_run
+from tests.helpers.small_studies import document_of
+
+pytestmark = pytest.mark.usefixtures("in_a_folder")
+COUNTED = {"weight": 1, "design": "k", "limit_state": "z * R - Q"}
+WEIGHTLESS = {"weight": 0, "design": "2 / phi", "limit_state": "z * R - Q"}
+SETS = {"current": {"k": 2, "phi": 0.9}, "mine": {"k": 2.1, "phi": 1.0}}
+
+
+def document(**settings):
+    families, factors = {"f": COUNTED, "spare": WEIGHTLESS}, {"k": [1, 4], "phi": [0.5, 1.0]}
+    return document_of(COUNTED, families=families, factors=factors, factor_sets=SETS, **settings)
+
+
+def test_its_own_factor_may_move_as_far_as_it_stays_safe():
+    low, high = calibrate.run(document(safeguard="families")).summary["leeway"]["phi"]
+    assert low < 0.05
+    assert high == pytest.approx(0.9, abs=0.002)
+
+
+def test_compare_says_that_it_is_less_safe(tmp_path):
+    files = data_files(calibrate.evaluate(document()))
+    for folder in "ab":
+        (tmp_path / folder).mkdir()
+        for name, content in files.items():
+            (tmp_path / folder / name).write_bytes(content)
+    blocks = comparison([read_run(tmp_path / folder) for folder in "ab"], []).sections[0].blocks
+    said = " ".join(getattr(b, "text", b) for b in blocks if isinstance(b, str | Caution))
+    assert "The failure probability rises in: spare" in said
+    assert "and the families of no weight: spare." in said
+    assert "no family is less safe" not in said

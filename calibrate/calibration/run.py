@@ -198,7 +198,10 @@ class _Setting:
 
 
 def _is_idle(scenario: Goal, study: Goal) -> bool:
-    """Whether today's β, the weights and the constraints are all as in the study."""
+    """Whether the design rules, today's β, the weights and the constraints are all the study's."""
+
+    def rules(goal: Goal) -> list[Any]:
+        return [(repr(f.design_equations), f.tied) for f in goal.assessor.study.families]
 
     def arrays(goal: Goal) -> list[Any]:
         assert goal.today
@@ -206,7 +209,7 @@ def _is_idle(scenario: Goal, study: Goal) -> bool:
         return [*goal.assessor.weights, *(f.weights for f in goal.assessor.study.families), *betas]
 
     own, others = arrays(scenario), arrays(study)
-    alike = len(own) == len(others) and all(map(np.array_equal, own, others))
+    alike = rules(scenario) == rules(study) and all(map(np.array_equal, own, others))
     binds = (goal.assessor.study.settings.safeguard != "none" for goal in (scenario, study))
     return alike and scenario.problem.floor is None and next(binds) <= next(binds)
 

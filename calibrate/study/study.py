@@ -153,7 +153,7 @@ def build_study(source: Source, cache: Cache, adjust: Adjustment | None = None) 
         with faults.gather(place):
             factor_sets = read_factor_sets(settings, families)
         with faults.gather(place):
-            _check_use_of_factors(settings, families, builder.warnings)
+            _check_use_of_factors(source, settings, families, builder.warnings)
     faults.raise_if_any()
     warnings = (
         *corrections.notices(builder, families),
@@ -267,12 +267,13 @@ def _families(
 
 
 def _check_use_of_factors(
-    settings: Settings, families: list[Family], warnings: list[Phrase]
+    source: Source, settings: Settings, families: list[Family], warnings: list[Phrase]
 ) -> None:
+    """A scenario may leave a searched factor unused, as it cannot change the factors."""
     used = dict.fromkeys(name for family in families for name in family.factor_names)
     faults = Faults()
     for name, (low, high) in settings.factors.items():
-        if name not in used and low < high:
+        if name not in used and low < high and not source.parent:
             fault = Phrase("factors.{name}: no family uses this factor.", name=name)
             faults.append(joined(" ", [fault, suggest(name, used)]))
         elif name not in used:

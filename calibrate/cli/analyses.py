@@ -31,7 +31,10 @@ Failures = Annotated[int, typer.Option(metavar="M", help="How many must fail for
 def verify(
     folder: Annotated[Path, typer.Argument(metavar="RUN_DIR")],
     factor_set: Annotated[
-        str | None, typer.Option(metavar="NAME", help="calibrated, if unset.")
+        str | None,
+        typer.Option(
+            metavar="NAME", help="If unset, the set that the study recommends, or calibrated."
+        ),
     ] = None,
     weakest: Annotated[int, typer.Option(help="How many of the weakest points.")] = 10,
     others: Annotated[int, typer.Option(help="How many to draw from the rest.")] = 20,
@@ -52,7 +55,9 @@ def verify(
 
     run = read_run(folder)
     sets = run.summary["factor_sets"]
-    name = factor_set or ("calibrated" if "calibrated" in sets else next(iter(sets)))
+    # `rounded` is only the default recommendation, beside which scripts expect `calibrated`.
+    choices = (run.summary.get("recommended"), "calibrated", *sets)
+    name = factor_set or next(each for each in choices if each in sets and each != "rounded")
     if name not in sets:
         raise InputError(
             joined(
@@ -73,7 +78,7 @@ def verify(
     summary |= {"samples": samples, "seed": seed, "points": points}
     summary["warnings"] = since_the_run(run.source, study.settings.method, study.warnings, points)
     output.deliver(verification_document(summary), summary, name="verification.json")
-    if has_failed(summary["method"], points):
+    if has_failed(study.settings.method, points):
         raise typer.Exit(1)
 
 

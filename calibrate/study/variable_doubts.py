@@ -197,8 +197,9 @@ def _of_bounds(row: Statistic, law: Law) -> Iterator[Phrase]:
 
 
 def _of_a_shorter_period(row: Statistic, law: Law) -> Iterator[Phrase]:
-    zero = np.zeros(len(law.mean))
-    before, after = (special.ndtr(normal_value(x, zero)) for x in (law.whole(), law.marginal()))
+    below_zero = -1e-9 * law.std  # an absent load is zero, which is not negative
+    laws = law.whole(), law.marginal()
+    before, after = (special.ndtr(normal_value(each, below_zero)) for each in laws)
     if ((before < _OFTEN) & (after > _OFTEN)).any():
         yield Phrase(
             "in the shorter period, {name} is negative {share:.0f} % of the time. That is a sign "

@@ -25,7 +25,7 @@ class PythonFunction(str):
         except ValueError:  # a built-in one may not say what it takes
             parameters = []
         name = getattr(function, "__name__", type(function).__name__).strip("<>")
-        names = ", ".join(each.name for each in parameters)
+        names = ", ".join("**" * (each.kind is each.VAR_KEYWORD) + each.name for each in parameters)
         described = super().__new__(cls, f"{_START}{name}({names})>")
         described.function, described.parameters = function, parameters
         described.token = uuid.uuid4().hex

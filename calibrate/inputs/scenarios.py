@@ -55,14 +55,17 @@ def _listed(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
-def files_of(scenarios: Any) -> list[str]:
-    """Every bundled set and file that a study's scenarios name, even if those are faulty."""
+def changes_of(scenarios: Any) -> list[tuple[str, Any]]:
+    """Each dotted key and its value in a study's scenarios, even if those are faulty."""
     tables = scenarios.values() if isinstance(scenarios, dict) else ()
+    return [change for table in tables if isinstance(table, dict) for change in _dotted(table)]
+
+
+def files_of(scenarios: Any) -> list[str]:
+    """Every bundled set and file that a study's scenarios name."""
     return [
         name
-        for table in tables
-        if isinstance(table, dict)
-        for key, value in _dotted(table)
+        for key, value in changes_of(scenarios)
         if re.fullmatch(
             r"overlay|statistics|baseline|live_load\.parameters|families\..+\.members", key
         )

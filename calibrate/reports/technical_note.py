@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
-from inspect import Parameter
+from inspect import Parameter, Signature
 from pathlib import Path
 from typing import Any
 
@@ -83,13 +83,21 @@ def _with_stand_ins(setting: Any, random: set[str]) -> Any:
         return {key: _with_stand_ins(each, random) for key, each in setting.items()}
     if not (isinstance(setting, str) and PythonFunction.describes(setting)):
         return setting
-    stand_in = PythonFunction(lambda **values: values["z"])
-    names = re.findall(r"\w+", setting.rpartition("(")[2])
-    stand_in.parameters = [  # one with a default is passed only if the study has its name
+    named, takes_any, _ = setting.rpartition("(")[2].partition("**")
+    names = re.findall(r"\w+", named)
+    parameters = [  # one with a default is passed only if the study has its name
         Parameter(name, Parameter.KEYWORD_ONLY, default=Parameter.empty if name in random else 0)
         for name in dict.fromkeys([*names, "z"])
     ]
-    return stand_in
+    if takes_any:
+        parameters.append(Parameter("_any", Parameter.VAR_KEYWORD))
+
+    def stand_in(**values: Any) -> Any:
+        return values["z"]
+
+    # Its description must list the names too: they tell a statistic R from a value r.
+    vars(stand_in)["__signature__"] = Signature(parameters)
+    return PythonFunction(stand_in)
 
 
 def _stored_warnings(run: StoredRun, study: Study) -> Iterator[Text]:

@@ -22,7 +22,7 @@ from calibrate.study.builder import FamilyBuilder, read_family
 from calibrate.study.cache import Cache, fingerprint
 from calibrate.study.factor_sets import FactorSet, no_such_material, read_factor_sets
 from calibrate.study.family import Family
-from calibrate.study.typed_names import typed_names
+from calibrate.study.typed_names import names_in_any_formula
 
 Adjustment = Callable[[Statistics], None]
 
@@ -134,7 +134,7 @@ def build_study(source: Source, cache: Cache, adjust: Adjustment | None = None) 
         raise InputError(*faults)
 
     library = mix = None
-    with faults.gather(f"{place}: live_load"):
+    with faults.gather(joined(": ", [place, "live_load"])):
         library, mix = _live_load(source, settings, statistics, cache)
     statistics.apply(source.statistic_changes, faults)
     if adjust:
@@ -190,7 +190,7 @@ def _statistics(source: Source, faults: Faults) -> Statistics:
             raise InputError()  # reported with the settings
         return entries
 
-    formula_names = typed_names(source.document)
+    formula_names = names_in_any_formula(source)
     return read_statistics(source, names("statistics"), names("baseline"), formula_names, faults)
 
 

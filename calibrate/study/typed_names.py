@@ -1,16 +1,35 @@
 """The names that a study's formulas may read, found before its settings have been checked."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 from calibrate.inputs.formulas import NAME
+from calibrate.inputs.python_function import PythonFunction
+from calibrate.inputs.scenarios import changes_of, parts_of
+from calibrate.inputs.source import Source
 from calibrate.members.base import SIZE
 
+_WITH_FORMULAS = ("families", "materials", "combinations")
 _NO_FORMULAS = ("members", "material", "load_cases", "sheet")
 
 
-def typed_names(document: Mapping[str, Any]) -> set[str]:
+def names_in_any_formula(source: Source) -> set[str]:
+    """A sheet's row S is read as s unless S is among these, so the scenarios' names count too."""
+    study = (source.parent or source).document
+    in_scenarios = [
+        value
+        for key, value in changes_of(study.get("scenarios"))
+        if (parts := parts_of(key))[0] in _WITH_FORMULAS and not set(parts) & set(_NO_FORMULAS)
+    ]
+    names = typed_names(source.document) | typed_names(study) | (_names(in_scenarios) - {SIZE})
+    texts = _texts([study.get("families"), in_scenarios])
+    if any(isinstance(text, PythonFunction) and "**" in text for text in texts):
+        names |= {name.swapcase() for name in names if len(name) == 1}  # it may read any name
+    return names
+
+
+def typed_names(document: dict[str, Any]) -> set[str]:
     """In a family with a `limit_state`, z is the size. Anywhere else it is a free name."""
     names = _names([document.get("materials"), document.get("combinations")])
     families = document.get("families")

@@ -68,9 +68,28 @@ def what_the_edit_did(summary: Summary, target: float | str = "") -> Iterator[Ph
     if before["risk"] > 1e-300:
         change = after["risk"] / before["risk"] - 1
         sentences.append(Phrase("The risk changes by {change:+.0%}.", change=change))
+    sentences += _outside_the_totals(before, after)
     if summary["objective"] != "least_risk":
         sentences.append(_target(original["target_beta"], summary["target_beta"], target))
     yield joined(" ", sentences)
+
+
+def _outside_the_totals(before: Summary, after: Summary) -> Iterator[Phrase]:
+    """An edit that reaches only families of no weight must not seem to do nothing."""
+    if any(abs(after["beta"][key] - before["beta"][key]) >= _SAME for key in ("mean", "min")):
+        return
+    moved = [
+        Phrase(
+            "{family} (least β {before:.2f} → {after:.2f})",
+            family=Name(family),
+            before=before["families"][family]["min"],
+            after=own["min"],
+        )
+        for family, own in after["families"].items()
+        if own.get("share") == 0 and abs(own["min"] - before["families"][family]["min"]) >= _SAME
+    ]
+    if moved:
+        yield Phrase("Of no weight, and so in none of these totals: {families}.", families=moved)
 
 
 def _target(before: float, after: float, stated: float | str) -> Phrase:

@@ -114,7 +114,8 @@ def _scouted(sample: Problem, masks: Array) -> Array:
     count = min(_SCOUT_BUDGET // (sample.points * len(masks)), _MOST_SCOUTS)
     if not (starts := min(count // _SCOUTS_PER_START, _MOST_STARTS)):
         return np.empty((0, masks.shape[1]))
-    places = np.random.default_rng(0).uniform(*sample.bounds, (count, masks.shape[1]))
+    low, high = sample.bounds
+    places = np.random.default_rng(0).uniform(low, high, (count, masks.shape[1]))
     tried = np.where(masks[:, None], places, np.nan)
     costs = sample.penalised(sample.scores(np.concatenate(tried))).reshape(len(masks), count)
     best = np.take_along_axis(tried, costs.argsort(axis=1)[:, :starts, None], axis=1)

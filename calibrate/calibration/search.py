@@ -152,7 +152,8 @@ class Search:
                 reached = min(reached, trial.objective)
                 errors.append(error)
             hopeless = promised.shortfall > EXACT and attempt > 0  # by the tables too
-            if error < AGREEMENT and (hopeless or not trial.breaches):
+            stuck = attempt > 1 and np.allclose(optima[0].position, starts[0], rtol=0, atol=1e-6)
+            if error < AGREEMENT and (hopeless or stuck or not trial.breaches):
                 break
             if trial.breaches and attempt > 1 and error < _SAMPLING_NOISE:
                 clearance = max(2 * clearance, error)
@@ -160,7 +161,7 @@ class Search:
         else:
             best = min(map(_objective, self._admissible), default=np.inf)
             gains = best > promised.objective * (1 + _NO_GAIN) + self.problem.objective.negligible
-            if gains and not hopeless and min(errors) > _SAMPLING_NOISE:
+            if not hopeless and gains and error > AGREEMENT and min(errors) > _SAMPLING_NOISE:
                 raise unsettled(CALIBRATED)
         # A basin that is polished again replaces its earlier optimum.
         earlier = [

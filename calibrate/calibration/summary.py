@@ -36,7 +36,7 @@ def set_summary(goal: Goal, name: str, assessment: Assessment) -> dict[str, Any]
     study, trial = goal.assessor.study, trial_of(goal.problem, name, assessment.factors)
     families = {f.name: _family(goal, index, assessment) for index, f in enumerate(study.families)}
     betas, weights = betas_of(assessment), flat(goal.assessor.weights)
-    summary = {
+    summary: dict[str, Any] = {
         "factors": dict(assessment.factors.shared),
         "material_factors": {m: dict(f) for m, f in assessment.factors.by_material.items()},
         "objective": trial.objective,

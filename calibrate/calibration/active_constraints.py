@@ -7,7 +7,7 @@ import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.calibration.binding import heeding_what_binds
-from calibrate.calibration.descent import descend
+from calibrate.calibration.descent import descend, promised_gain
 from calibrate.calibration.problem import CLEARANCE, CLOSE_CLEARANCE, Problem, Scores
 from calibrate.calibration.terms import Constraint
 
@@ -46,13 +46,20 @@ def on_bounds(problem: Problem, position: Array) -> tuple[Array, Array]:
 
 def holds(problem: Problem, position: Array, model: Scores) -> list[Hold]:
     """The dearest first. `model` is the problem linearised at `position`."""
-    objective, risk, resistance = _standing(problem, position)
+    objective, risk, resistance = totals = _totals(problem, position)
     priced = any(term.size_weights.any() for term in problem.terms)
     found, held = [], _active(problem, model)
     for kind, name, eased_to, eased in _eased(problem, position, held):
-        end = _descended(replace(eased, clearance=CLOSE_CLEARANCE), position)
+        eased = replace(eased, clearance=CLOSE_CLEARANCE)
+        # Where others hold the same factor, the linear model already shows that nothing is freed.
+        still = np.array([*map(set(eased.rows).__contains__, problem.rows)], bool)
+        rest = replace(
+            model, margins=model.margins[still], margin_gradients=model.margin_gradients[still]
+        )
+        frees = kind == "budget" or promised_gain(eased, position, rest) > _GAIN
+        end = _descended(eased, position) if frees else position
         families = [c.family for c in held if kind == "scenario" and c.scenario == name]
-        new_objective, new_risk, new_resistance = _standing(problem, end)
+        new_objective, new_risk, new_resistance = _totals(problem, end) if frees else totals
         found.append(
             Hold(
                 kind,
@@ -81,7 +88,7 @@ def _descended(problem: Problem, start: Array) -> Array:
     return heeding_what_binds(problem, start, search)
 
 
-def _standing(problem: Problem, position: Array) -> list[float]:
+def _totals(problem: Problem, position: Array) -> list[float]:
     """The objective, the risk, and the resistance required over today's."""
     factors, totals = problem.factors(position), np.array([0.0, 0.0, 1.0])
     for term in problem.unconstrained.terms:

@@ -70,10 +70,13 @@ class Screen:
         self, term: Term, floors: Sequence[BetaFloor], factors: FactorSet, depth: float = BETA_FALL
     ) -> Dip | None:
         """`floors` are all safeguards, or none are. One that a listed case breaks is left out."""
-        family = term.family
+        family, cache = term.family, self.studies[""].cache
+        # The entry holds the load cases, so that no others can take their id.
+        _, gaps = cache.get(("gaps", id(family.cases)), lambda: (family.cases, [*_gaps(family)]))
+        if not gaps:
+            return None
         beta = term.estimate(term.sizes(factors.of(family)))[0]
-        floors = [floor for floor in floors if (beta >= floor.least - _SHOWN).all()]
-        if not (floors and (gaps := list(_gaps(family)))):
+        if not (floors := [floor for floor in floors if (beta >= floor.least - _SHOWN).all()]):
             return None
         today = self.today if floors[0].constraint.kind == "least" else None
         ends = np.array([gap[:2] for gap in gaps]).T

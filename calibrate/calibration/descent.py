@@ -72,6 +72,13 @@ def shadow_price(problem: Problem, position: Array, at: Scores) -> float:
     return float(_steps(problem, position[None], at, np.array([_FIRST_MOVE]))[2][0])
 
 
+def promised_gain(problem: Problem, position: Array, at: Scores) -> float:
+    """The fall in ln(objective) that one step promises. `at` is for `position` alone."""
+    if not _is_sound(at := at[np.newaxis]).all():
+        return 0.0
+    return float(_steps(problem, position[None], at, np.array([_FIRST_MOVE]))[1][0])
+
+
 def _is_sound(scores: Scores) -> Array:
     sound: Array = np.isfinite(scores.objective + scores.curvature.sum(axis=(1, 2)))
     return sound

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from calibrate.calibration.assessment import Assessment, Assessor
 from calibrate.calibration.judge import Safety
 from calibrate.calibration.objectives import LeastRisk, LeastSquares, Objective
 from calibrate.calibration.problem import Problem
-from calibrate.calibration.risk import size_weights
+from calibrate.calibration.risk import risk_of, size_weights
 from calibrate.calibration.terms import BetaFloor, Constraint, Safeguard, Term, on_counted_cases
 from calibrate.inputs.goal import BASELINE, CURRENT
 from calibrate.study.original import original_of
@@ -22,6 +23,13 @@ class Goal:
     target: float
     family_targets: Sequence[float]
     today: Assessment | None
+
+    @cached_property
+    def risks_today(self) -> list[float]:
+        """Each family's."""
+        assert self.today
+        pairs = zip(self.today.solutions, self.assessor.study.families, strict=True)
+        return [risk_of(solution.beta, family.weights) for solution, family in pairs]
 
 
 def goal_of(assessor: Assessor, today: Assessment | None) -> Goal:

@@ -5,6 +5,7 @@ from scipy import optimize
 
 from calibrate.arrays import Array
 from calibrate.calibration.assessment import Assessment, Assessor
+from calibrate.calibration.goal import Goal
 from calibrate.calibration.risk import relative_change, risk_of
 from calibrate.errors import AnalysisError
 from calibrate.study.family import LimitStateFamily
@@ -16,9 +17,16 @@ _RATIOS = 0.25, 4.0  # the least and the most that a family's resistance is scal
 def _on_tables(assessor: Assessor, index: int, start: Assessment, ratio: float) -> Array:
     """The direct solves' β, moved by as much as the tables' move."""
     reliability, sizes = assessor.reliabilities[index], start.sizes[index]
-    members = np.arange(len(sizes))
-    before, after = (reliability.estimate(each, members)[0] for each in (sizes, ratio * sizes))
-    beta: Array = start.solutions[index].beta + after - before
+    solution, cache = start.solutions[index], assessor.study.cache
+
+    def tabulated(scale: float) -> Array:
+        return reliability.estimate(scale * sizes, np.arange(len(sizes)))[0]
+
+    # The entry holds the solution, so that no other can take its id.
+    _, error = cache.get(
+        ("table's error", id(solution)), lambda: (solution, solution.beta - tabulated(1))
+    )
+    beta: Array = tabulated(ratio) + error
     return beta
 
 
@@ -34,13 +42,14 @@ def _tables_serve(assessor: Assessor, index: int, start: Assessment, ratio: floa
     return method == "form" and bool(((sizes >= low) & (sizes <= high)).all())
 
 
-def even_risk_change(assessor: Assessor, today: Assessment, growth: float) -> float | None:
+def even_risk_change(goal: Goal, growth: float) -> float | None:
     """The change in risk if every member grew by `growth`. None if that cannot be solved."""
-    risk = before = 0.0
+    assessor, today, risk, before = goal.assessor, goal.today, 0.0, 0.0
+    assert today
     for index, weights in enumerate(assessor.weights):
         if not (share := float(weights.sum())):
             continue
-        beta = old = today.solutions[index].beta
+        beta = today.solutions[index].beta
         if growth and _tables_serve(assessor, index, today, 1 + growth):
             beta = _on_tables(assessor, index, today, 1 + growth)
         elif growth:
@@ -48,8 +57,8 @@ def even_risk_change(assessor: Assessor, today: Assessment, growth: float) -> fl
                 beta = assessor.reliabilities[index].solve(today.sizes[index] * (1 + growth)).beta
             except AnalysisError:
                 return None
-        risk += share * risk_of(beta, weights)
-        before += share * risk_of(old, weights)
+        risk += share * (risk_of(beta, weights) if growth else goal.risks_today[index])
+        before += share * goal.risks_today[index]
     return relative_change(risk, before)
 
 

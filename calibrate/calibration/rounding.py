@@ -14,7 +14,7 @@ from calibrate.arrays import Array
 from calibrate.calibration.binding import heeding_what_binds
 from calibrate.calibration.problem import Problem, Scores
 
-_BOX = 50_000
+_BOX, _KEPT = 50_000, 500
 # How many point evaluations each stage may spend.
 _SAMPLE_BUDGET, _FULL_BUDGET = 500_000, 250_000
 # The tables cannot tell a point this near a constraint from one that meets it; solves decide.
@@ -55,7 +55,7 @@ def _about(
     sampled = sample.linearise(optimum[None])[0]
 
     def score_best_of(steps: Array) -> None:
-        fresh = np.array([step for step in steps if tuple(step) not in scored])
+        fresh = np.array([step for step in steps if tuple(step) not in scored]) if scored else steps
         if not len(fresh):
             return
         if len(fresh) > (room := max(8, _FULL_BUDGET // problem.points)):
@@ -66,8 +66,9 @@ def _about(
             margins += offset @ (model.margin_gradients - sampled.margin_gradients).T
             fresh = fresh[np.lexsort((objective, _beyond_doubt(margins)))[:room]]
         scores = problem.scores(fresh * grid)
-        ranks = zip(_beyond_doubt(scores.margins), scores.objective, strict=True)
-        scored.update(zip(map(tuple, fresh), ranks, strict=True))
+        ranks = np.c_[_beyond_doubt(scores.margins), scores.objective]
+        kept = np.lexsort(ranks.T[::-1])[:_KEPT]
+        scored.update(zip(map(tuple, fresh[kept]), map(tuple, ranks[kept]), strict=True))
 
     box = _box(optimum / grid, *ends)
     offset = box * grid - optimum

@@ -35,29 +35,30 @@ def betas_of(assessment: Assessment) -> Array:
 def set_summary(goal: Goal, name: str, assessment: Assessment) -> dict[str, Any]:
     study, trial = goal.assessor.study, trial_of(goal.problem, name, assessment.factors)
     families = {f.name: _family(goal, index, assessment) for index, f in enumerate(study.families)}
-    betas, weights = betas_of(assessment), flat(goal.assessor.weights)
+    shares = np.array([each["share"] for each in families.values()])
+
+    def overall(key: str) -> float:
+        return float(shares @ [each[key] for each in families.values()])
+
     summary: dict[str, Any] = {
         "factors": dict(assessment.factors.shared),
         "material_factors": {m: dict(f) for m, f in assessment.factors.by_material.items()},
         "objective": trial.objective,
         "meets_floor": Constraint("floor") not in trial.breaches,
         "meets_constraints": not trial.breaches,
-        "beta": beta_statistics(betas, weights),
-        "risk": risk.risk_of(betas, weights),
+        "beta": beta_statistics(betas_of(assessment), flat(goal.assessor.weights)),
+        "risk": overall("risk"),
         "families": families,
     }
     if not goal.today:
         return summary
-    today = betas_of(goal.today)
-    summary["risk_change"] = risk.risk_change(betas, today, weights)
-    summary["weaker_share"] = risk.weaker_share(betas, today, weights)
+    summary["risk_change"] = risk.relative_change(summary["risk"], float(shares @ goal.risks_today))
+    summary["weaker_share"] = overall("weaker_share")
     for key in ("design_load_change", "resistance_change"):
         changes = [(each["share"], each[key]) for each in families.values() if each["share"]]
         known = all(change is not None for _, change in changes)
         summary[key] = float(sum(share * change for share, change in changes)) if known else None
-    summary["even_risk_change"] = even_risk_change(
-        goal.assessor, goal.today, summary["resistance_change"]
-    )
+    summary["even_risk_change"] = even_risk_change(goal, summary["resistance_change"])
     fall = greatest_fall(goal, goal.today, assessment)
     summary["greatest_fall"] = fall["fall"] if fall else 0.0
     return summary
@@ -87,7 +88,7 @@ def _family(goal: Goal, index: int, assessment: Assessment) -> dict[str, Any]:
         load_change = float(after / before - 1)
     sizes = assessment.sizes[index], today.sizes[index]
     return summary | {
-        "risk_change": risk.risk_change(beta, old, weights),
+        "risk_change": risk.relative_change(summary["risk"], goal.risks_today[index]),
         "weaker_share": risk.weaker_share(beta, old, weights),
         "design_load_change": load_change,
         "resistance_change": risk.resistance_change(*sizes, weights),

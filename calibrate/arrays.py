@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 # The element type is left open: numpy's own annotations lose it in most arithmetic.
 Array = NDArray[Any]
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # the options of mallopt(3)
 
 
 def dot(left: Array, right: Array) -> Array:
@@ -26,6 +27,15 @@ def norm(vectors: Array) -> Array:
 def take(values: Array, rows: Array) -> Array:
     """The rows of a batch parameter. A parameter that all rows share is kept as one number."""
     return values if values.ndim == 0 else values.take(rows)
+
+
+def keep_freed_memory() -> None:
+    """For a command's own processes. Left to itself, Linux's allocator hands each array's pages
+    back to the system, and faulting them in again can take longer than the arithmetic."""
+    if sys.platform == "linux":
+        with suppress(AttributeError):  # only glibc has it
+            for option, megabytes in ((_TRIM_THRESHOLD, 64), (_MMAP_THRESHOLD, 32)):
+                ctypes.CDLL(None).mallopt(option, megabytes << 20)
 
 
 def return_freed_memory() -> None:

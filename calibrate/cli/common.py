@@ -90,7 +90,11 @@ def start_drawing(no_figures: bool) -> "FigureProcesses":
     """First of all, in a command that has much to import, to compute and then to draw."""
     from calibrate.reports.formats.figure_processes import FigureProcesses
 
-    return FigureProcesses() if no_figures else FigureProcesses.start()
+    processes = FigureProcesses() if no_figures else FigureProcesses.start()
+    from calibrate.arrays import keep_freed_memory
+
+    keep_freed_memory()
+    return processes
 
 
 @contextmanager

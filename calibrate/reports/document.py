@@ -117,6 +117,7 @@ class Figure:
     note: Text = ""
     columns: int = 2
     alike: bool = False  # its panels are lines of one quantity, and so take one scale
+    minor: bool = False  # it says little for this study, so it is drawn only when a script asks
 
 
 @dataclass(frozen=True)
@@ -171,6 +172,11 @@ class Document:
     def figures(self) -> list[Figure]:
         blocks = (block for section in self.sections for block in section.blocks)
         return [block for block in blocks if isinstance(block, Figure)]
+
+    @property
+    def drawn(self) -> list[Figure]:
+        """The figures of a report's files."""
+        return [figure for figure in self.figures if not figure.minor]
 
 
 def is_empty(cell: Any) -> bool:

@@ -1,6 +1,7 @@
 """The report of a run: the answer first, then the evidence, then every point and the inputs."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -105,6 +106,7 @@ class RunReport:
         envelopes = envelope_figure("envelopes", drawn, targets)
         if curves[0].points["material"].nunique() > 1:
             envelopes += envelope_figure("envelopes-by-material", drawn, targets, "material")
+        by_family = replace(family_figure(curves, self.targets), minor=len(targets) == 1)
         provenance = Phrase(
             "calibrate {version}, seed {seed}. The tables agree with the direct solves within "
             "{error:.4f} in β.",
@@ -130,7 +132,7 @@ class RunReport:
             Section(Phrase("Scenarios"), self._scenarios()),
             Section(Phrase("Basis and limits"), list(basis(self.result)), for_any_set=True),
             Section(Phrase("Envelopes"), envelopes),
-            Section(Phrase("By family"), [family_figure(curves, self.targets), self._families()]),
+            Section(Phrase("By family"), [by_family, self._families()]),
             Section(Phrase("Scatter"), scatter(self.result, compared)),
             Section(Phrase("Map"), beta_map(self.result, self.points, compared)),
             Section(Phrase("Design"), design_blocks(self.result, compared)),
@@ -299,7 +301,14 @@ class RunReport:
         note = Phrase(
             "The resistance required follows the material factors as well as the design load."
         )
-        yield Figure("cost", Phrase("Change from today's factors"), panels, note, columns=3)
+        yield Figure(
+            "cost",
+            Phrase("Change from today's factors"),
+            panels,
+            note,
+            columns=3,
+            minor=len(self.targets) == 1,
+        )
         for key, title in titles.items():
             yield self._by_family(title, key, "+.1%", names)
         yield self._by_family(Phrase("Weight on which β falls"), "weaker_share", ".0%", names)

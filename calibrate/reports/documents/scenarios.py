@@ -25,7 +25,9 @@ def scenario_blocks(summary: Summary, name: str) -> list[Block]:
 
 
 def _with_the_study(summary: Summary) -> dict[Text, Sets]:
-    scenarios: dict[Text, Sets] = {Name(name): sets for name, sets in scenario_sets(summary).items()}
+    scenarios: dict[Text, Sets] = {
+        Name(name): sets for name, sets in scenario_sets(summary).items()
+    }
     return {Phrase("The study itself"): summary["factor_sets"], **scenarios}
 
 

@@ -1,10 +1,12 @@
 """The variables that β is sensitive to, against the load ratios and by family."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from calibrate.calibration.result import StudyResult
-from calibrate.phrases import Name, Phrase
+from calibrate.phrases import Name, Phrase, Text
 from calibrate.reports.document import (
     COLOURS,
     Block,
@@ -15,9 +17,10 @@ from calibrate.reports.document import (
     Style,
     Table,
 )
-from calibrate.reports.documents.envelopes import axes_of
+from calibrate.reports.documents.envelopes import axes_of, paged
 
 _PANELS = 12  # in a figure
+_FEW = 3  # families
 _NEGLIGIBLE = 0.05  # a variable whose α² never reaches this has no line of its own
 _LOAD_MODEL_ERROR = "E_ml"
 
@@ -49,36 +52,29 @@ def sensitivity(result: StudyResult, points: pd.DataFrame, factor_set: str) -> l
         "over the members and the other load values. E_ml is the load model error.",
         name=Name(factor_set),
     )
-    blocks: list[Block] = []
     colours: dict[str, int] = {}
+
+    def panels(groups: Mapping[Text, pd.DataFrame], axis: str) -> list[Lines]:
+        found = {label: mean(own, axis) for label, own in groups.items()}
+        return [_panel(label, axis, own, colours) for label, own in found.items() if len(own)]
+
+    # The report draws a few families, or else the materials. The workbook charts every family.
+    families: dict[Text, pd.DataFrame] = {Name(name): own for name, own in by_family.items()}
+    drawn = families if len(families) <= _FEW else _by_material(result, by_family)
+    blocks: list[Block] = []
+    if overview := [panel for axis in axes_of(points) for panel in panels(drawn, axis)]:
+        title = Phrase("Sensitivity factors")
+        blocks += paged(Figure("sensitivity", title, overview, note), _PANELS)
     for number, axis in enumerate(axes_of(points), start=1):
-        panels = []
-        for name, own in by_family.items():
-            if len(curves := mean(own, axis)):
-                x, large = curves.index.to_numpy(), curves.max() >= _NEGLIGIBLE
-                series = []
-                for variable in curves.columns[large]:
-                    colour = colours.setdefault(variable, len(colours) + 1)
-                    style: Style = "solid" if colour < len(COLOURS) else "dashed"
-                    y = curves[variable].to_numpy()
-                    series.append(Series(Name(variable), x, y, colour, style))
-                rest = curves.loc[:, ~large].sum(axis="columns").to_numpy()
-                series.append(Series(Phrase("all others"), x, rest, 0, "dotted"))
-                panels.append(Lines(Name(name), Name(axis), "α²", series))
         title = Phrase("Sensitivity factors against {axis}", axis=Name(axis))
-        file = f"sensitivity-{axis if axis in ('live', 'wind') else number}"
-        for first in range(0, len(panels), _PANELS):
-            suffix = f"-{first // _PANELS + 1}" if first else ""
-            blocks.append(
-                Figure(
-                    file + suffix,
-                    title,
-                    panels[first : first + _PANELS],
-                    note,
-                    columns=3,
-                    alike=True,
-                )
-            )
+        file, own = (
+            f"sensitivity-{axis if axis in ('live', 'wind') else number}",
+            panels(families, axis),
+        )
+        for first in range(0, len(own), _PANELS):
+            name = file + (f"-{first // _PANELS + 1}" if first else "")
+            some = own[first : first + _PANELS]
+            blocks.append(Figure(name, title, some, note, columns=3, alike=True, minor=True))
 
     means = pd.concat([mean(own, "family") for own in by_family.values()])
     means = means.loc[:, means.max() >= 0.01]
@@ -88,3 +84,27 @@ def sensitivity(result: StudyResult, points: pd.DataFrame, factor_set: str) -> l
     ]
     left_out = Phrase("Variables that stay below 0.01 in every family are left out.")
     return [*blocks, Table(Phrase("Mean α² by family"), columns, cells, left_out)]
+
+
+def _by_material(
+    result: StudyResult, by_family: Mapping[str, pd.DataFrame]
+) -> dict[Text, pd.DataFrame]:
+    groups: dict[Text, list[pd.DataFrame]] = {}
+    for family in result.study.families:
+        if family.name in by_family:
+            label = Name(family.settings.material) or Phrase("Other families")
+            groups.setdefault(label, []).append(by_family[family.name])
+    return {label: pd.concat(own).fillna(0) for label, own in groups.items()}
+
+
+def _panel(title: Text, axis: str, curves: pd.DataFrame, colours: dict[str, int]) -> Lines:
+    """`colours` gains any new variable, so that each has one colour in all panels."""
+    x, large, series = curves.index.to_numpy(), curves.max() >= _NEGLIGIBLE, []
+    for variable in curves.columns[large]:
+        colour = colours.setdefault(variable, len(colours) + 1)
+        style: Style = "solid" if colour < len(COLOURS) else "dashed"
+        series.append(Series(Name(variable), x, curves[variable].to_numpy(), colour, style))
+    rest = curves.loc[:, ~large].sum(axis="columns").to_numpy()
+    return Lines(
+        title, Name(axis), "α²", [*series, Series(Phrase("all others"), x, rest, 0, "dotted")]
+    )

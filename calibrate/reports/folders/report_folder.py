@@ -30,7 +30,7 @@ def as_json(value: Any) -> str:
 def report_files(
     document: Document, language: str, with_figures: bool, processes: FigureProcesses | None = None
 ) -> dict[str, bytes]:
-    figures, processes = document.figures if with_figures else [], processes or FigureProcesses()
+    figures, processes = document.drawn if with_figures else [], processes or FigureProcesses()
     processes.order(figures, language)
     files, book = {}, workbook(document, language)
     for block in (block for section in document.sections for block in section.blocks):

@@ -30,6 +30,9 @@ def _warm_up() -> None:
     """The first figure also loads the fonts and the grammar of subscripts."""
     if hasattr(os, "nice"):
         os.nice(5)  # until there is something to draw, all wait for the command's own process
+    from calibrate.arrays import keep_freed_memory
+
+    keep_freed_memory()
     gc.disable()  # a process lives for a few figures only
     atexit.register(gc.freeze)
     _drawn(Figure("", "", [Lines("", "γ_D", "", [Series("", [0], [0])])]), ENGLISH)

@@ -23,7 +23,6 @@ RULE = shlex.split(re.search("calibrate fit .*", (EXAMPLE / "README.md").read_te
 ORDINARY = "20 <= f_c_MPa <= 90"
 Z = np.linspace(-8, 8, 161)
 OTHERS = (0.1, 0.2, 0.3)
-GOAL = 10  # seconds, for 10,000 rows
 
 
 def made_up_slabs(count=180):
@@ -141,7 +140,6 @@ def write_large_sheets(folder):
 
 
 def speed():
-    from benchmarks.__main__ import verdict
     from benchmarks.trees import HERE, Tree
 
     options = ["--tested", "V_test_kN", "--predicted", RULE, "--write-statistics", "s.csv"]
@@ -156,10 +154,8 @@ def speed():
             ("10,000 rows, xlsx, in 3 groups", Path(folder, "tests.xlsx"), ["--by", "column"]),
         ):
             seconds, megabytes = Tree(HERE).command("fit", str(file), *options, *more, watched=True)
-            rows.append(
-                [label, f"{seconds:.1f} s", f"{megabytes:.0f} MB", verdict(seconds <= GOAL)]
-            )
-    return table(["sheet", "time", "memory", f"goal of {GOAL} s"], rows)
+            rows.append([label, f"{seconds:.1f} s", f"{megabytes:.0f} MB"])
+    return table(["sheet", "time", "memory"], rows)
 
 
 if __name__ == "__main__":

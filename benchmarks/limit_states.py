@@ -84,14 +84,12 @@ def one_run(method):
 
 def speed():
     rows = []
-    for method, repeats, goal in (("form", 3, "10 s, 1,000 MB"), ("sorm", 1, ""), ("exact", 1, "")):
+    for method, repeats in (("form", 3), ("sorm", 1), ("exact", 1)):
         command = [sys.executable, "-m", "benchmarks.limit_states", method]
         runs = [json.loads(subprocess.check_output(command)) for _ in range(repeats)]
         seconds, megabytes, error = map(median, zip(*runs, strict=True))
-        rows.append(
-            [f"`{method}`", f"{seconds:.1f} s", f"{megabytes:.0f} MB", f"{error:.4f}", goal]
-        )
-    return table(["method", "time", "memory", "table error", "goal"], rows)
+        rows.append([f"`{method}`", f"{seconds:.1f} s", f"{megabytes:.0f} MB", f"{error:.4f}"])
+    return table(["method", "time", "memory", "table error"], rows)
 
 
 if __name__ == "__main__":

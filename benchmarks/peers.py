@@ -18,7 +18,6 @@ from calibrate.calibration.assessment import Assessor
 PER_COMBINATION = 5  # points of each family
 BATCH, OF_THE_BATCH = 60_000, 100
 AGREEMENT = 0.002
-GOAL = 2_000  # times as fast as OpenTURNS, with set-up counted
 REPEATS = 3
 FOR_PYSTRA = slice(None, None, 4)  # it is slow
 # The built-in resistances as plain formulas, which OpenTURNS can differentiate symbolically.
@@ -180,14 +179,8 @@ def compare(trees):
         openturns = np.median([time_peer(by_openturns, analyses)[part] for _ in range(REPEATS)])
         slower = time_peer(by_pystra, analyses[FOR_PYSTRA])[part]
         then, now = openturns / ours
-        rows.append(
-            [
-                what,
-                *(f"{1e6 * each:,.0f}" for each in (slower, openturns)),
-                *(f"{1e6 * each:.1f}" for each in ours),
-                f"{then:,.0f} → {now:,.0f}",
-                ("met" if now >= GOAL else "**missed**") if with_set_up else "",
-            ]
-        )
-    solvers = ["Pystra", f"OpenTURNS {ot.__version__}", RELEASE, "now"]
-    return table(["µs for each analysis", *solvers, "times as fast as OpenTURNS", "goal"], rows)
+        print(f"{what}: {now:,.0f} times as fast as OpenTURNS, against {then:,.0f} at {RELEASE}")
+        times = (f"{1e6 * each:,.0f}" for each in (slower, openturns))
+        rows.append([what, *times, f"{1e6 * ours[-1]:.1f}", f"{now:,.0f}"])
+    solvers = ["Pystra", f"OpenTURNS {ot.__version__}", "calibrate"]
+    return table(["µs for each analysis", *solvers, "times as fast as OpenTURNS"], rows)

@@ -16,7 +16,7 @@ from statistics import median
 import psutil
 
 HERE = Path(__file__).parent.parent
-RELEASE = "b52bc54"
+RELEASE = "e8c5f55"
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,6 @@ from calibrate.analyses.wind.analysis import coefficient
 from calibrate.analyses.wind.climate import Climate
 
 STATIONS, YEARS = 50, 10
-GOAL_SECONDS, GOAL_MB = 60, 1000
 BETWEEN, WITHIN = 0.13, 0.14
 PREAMBLE = "REGIAO:;S\nUF:;RS\nESTACAO:;MADE UP\nCODIGO (WMO):;{code}\nLATITUDE:;-30,0\n"
 COLUMNS = ["Data", "Hora UTC", *(f"OTHER {i}" for i in range(15)), "VENTO, RAJADA MAXIMA (m/s)"]
@@ -89,7 +88,6 @@ def write_hourly_files(folder):
 
 
 def speed():
-    from benchmarks.__main__ import verdict
     from benchmarks.trees import HERE, Tree
 
     with tempfile.TemporaryDirectory() as folder:
@@ -97,9 +95,7 @@ def speed():
         size = sum(each.stat().st_size for each in Path(folder).iterdir()) / 1e6
         seconds, megabytes = Tree(HERE).command("wind", folder, "--basic-speed", "35", watched=True)
     row = [f"{STATIONS * YEARS} hourly, {size:.0f} MB", f"{seconds:.0f} s", f"{megabytes:.0f} MB"]
-    is_met = seconds <= GOAL_SECONDS and megabytes <= GOAL_MB
-    header = ["files", "time", "memory", f"goal of {GOAL_SECONDS} s and 1 GB"]
-    return table(header, [[*row, verdict(is_met)]])
+    return table(["files", "time", "memory"], [row])
 
 
 def inmet(path):

@@ -62,7 +62,8 @@ def _table(summary: Summary, steps: list[str]) -> Table:
     ]
     note = Phrase(
         "Each row is the best set on the grid, by the study's objective and constraints, that "
-        "changes at most so many factors. Today's objective is {today:.4g}.",
+        "changes at most so many factors. With any number, every factor takes one value for all "
+        "materials, so that row need not be the best. Today's objective is {today:.4g}.",
         today=sets[CURRENT]["objective"],
     )
     return Table(Phrase("The fewest changes"), columns, rows, note)

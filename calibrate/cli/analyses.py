@@ -78,7 +78,7 @@ def verify(
     summary |= {"samples": samples, "seed": seed, "points": points}
     summary["warnings"] = since_the_run(run.source, study.settings.method, study.warnings, points)
     output.deliver(verification_document(summary), summary, name="verification.json")
-    if has_failed(summary["method"], points):
+    if has_failed(study.settings.method, points):
         raise typer.Exit(1)
 
 

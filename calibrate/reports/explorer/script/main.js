@@ -1,11 +1,11 @@
 // Joins the panel's controls to its figures and to the page's address.
 
 import { factorControl } from "./controls.js";
+import { factorsOf, judgeOf } from "./effects.js";
 import { drawEnvelopes } from "./envelopes.js";
 import { Proposal } from "./proposal.js";
 import { showStanding } from "./readouts.js";
 import { saveCopy } from "./saving.js";
-import { factorsOf, judgeOf } from "./effects.js";
 import { speaker } from "./text.js";
 
 const root = document.getElementById("explorer");

@@ -56,7 +56,7 @@ def verify(
     run = read_run(folder)
     sets = run.summary["factor_sets"]
     # `rounded` is only the default recommendation, beside which scripts expect `calibrated`.
-    choices = (run.summary.get("recommended"), "calibrated", *sets)
+    choices: list[str] = [run.summary.get("recommended", ""), "calibrated", *sets]
     name = factor_set or next(each for each in choices if each in sets and each != "rounded")
     if name not in sets:
         raise InputError(

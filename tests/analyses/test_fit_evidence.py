@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import special, stats
+from scipy import optimize, special, stats
 
 import calibrate
 from calibrate.analyses.fitting import standards
@@ -148,3 +148,24 @@ def test_a_gev_that_ends_or_has_no_cov_is_told():
 def test_what_is_refused(values, options, message):
     with pytest.raises(calibrate.InputError, match=message):
         calibrate.fit({"F": values}, **{"values": "F"} | options)
+
+
+def test_values_of_no_stated_kind_are_checked_in_their_worse_tail():
+    """The predictive distribution of a normal sample is Student's, with n − 1 degrees."""
+    values = stats.norm(100, 10).ppf(np.arange(0.5, 12) / 12)
+    found = calibrate.fit({"x": values}, values="x", distribution="normal", uncertainty=False)
+    mean, std = values.mean(), values.std(ddof=1)
+    row, predictive = stats.norm(mean, std), stats.t(11, mean, std * np.sqrt(1 + 1 / 12))
+    u, weights = special.roots_hermitenorm(60)
+
+    def true_beta(tail, beta, other_cov):
+        def beta_by(frozen, size):
+            against = size * np.exp(np.sqrt(np.log1p(other_cov**2)) * u)
+            return stats.norm.isf(np.average(getattr(frozen, tail)(against), weights=weights))
+
+        return beta_by(predictive, optimize.brentq(lambda z: beta_by(row, z) - beta, 10, 900))
+
+    check = found.summary["beta_check"][3]
+    low, high = (true_beta(tail, check["by_row"], check["other_cov"]) for tail in ("cdf", "sf"))
+    assert low < high - 0.1
+    assert check["by_predictive"] == pytest.approx(low, abs=0.01)

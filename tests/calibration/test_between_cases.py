@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import calibrate
-from tests.helpers.small_studies import one_point_study
+from tests.helpers.small_studies import beta_of_product, one_point_study
 
 KINKED = dict(gamma_m=1.4, gamma_D=1.0, gamma_L=1.7, gamma_W=1.4, psi_L=0.5, psi_W=0.6)
 FORMS = {
@@ -65,3 +65,66 @@ def test_without_scenarios_the_result_stays_and_the_dip_is_named(tmp_path):
     warning = next(each for each in result.warnings if "dip" in each)
     assert float(re.search(r"at q=(\d\.\d+)", warning)[1]) == pytest.approx(0.8, abs=0.01)
     assert "where the safeguard asks for" in warning
+
+
+def dips(tmp_path, today, new, **changes):
+    """What is said of the set `new`. Each set is (alone, dead, gamma); one member is stronger."""
+    names, rows = ("alone", "dead", "gamma"), {"R": "lognormal,1,0.1", "S": "lognormal,1,0.2"}
+    sets = {"current": today, "new": new}
+    study = {
+        "design_load": "max(alone, dead + gamma * q)",
+        "combinations.only": "(1 + q) * S",
+        "load_cases": {"q": [0, 2]},
+        "families.bar.resistance": "k * R",
+        "families.bar.members": [{"k": 1.5}, {"k": 1.0}],
+        "factors": dict(zip(names, today, strict=True)),
+        "factor_sets": {name: dict(zip(names, own, strict=True)) for name, own in sets.items()},
+        "safeguard": "families",
+    }
+    study = calibrate.load_study(one_point_study(tmp_path, rows), study | changes)
+    return [each for each in calibrate.evaluate(study).warnings if "dip" in each]
+
+
+def figures(warning):
+    """β at the dip, its q, and the β that is asked for there."""
+    found = re.search(r"dip to (\d\.\d+) .* q=(\d\.\d+), .* asks for (\d\.\d+)", warning)
+    return [float(each) for each in found.groups()]
+
+
+def beta_at(safety_factor):
+    return beta_of_product(safety_factor, ((1, 0.1), 1), ((1, 0.2), -1))
+
+
+def test_a_narrow_dip_of_a_hundredth_is_found(tmp_path):
+    (warning,) = dips(tmp_path, (2, 2, 2), (3, 1, 3.97))
+    kink = 2 / 3.97
+    assert figures(warning) == pytest.approx([beta_at(3 / (1 + kink)), kink, beta_at(2)], abs=0.006)
+    assert dips(tmp_path, (2, 2, 2), (3, 1, 4.01)) == []
+
+
+def test_a_step_beside_a_listed_case_is_found(tmp_path):
+    step = "where(q > 0, dead + gamma * q, alone)"
+    (warning,) = dips(tmp_path, (2, 2, 2), (2, 1.9, 5), design_load=step)
+    assert figures(warning) == pytest.approx([beta_at(2 / 1.02), 0.02, beta_at(2)], abs=0.006)
+
+
+def test_where_today_dips_too_only_a_deeper_dip_counts(tmp_path):
+    assert dips(tmp_path, (3, 1, 2.5), (3, 1, 3)) == []
+    (warning,) = dips(tmp_path, (3, 1, 2.5), (2.9, 1, 2.5))
+    beta, q, asked = figures(warning)
+    assert [beta, asked] == pytest.approx(beta_at(np.array([2.9, 3]) / (1 + q)), abs=0.01)
+
+
+def test_the_strictest_scenario_decides(tmp_path):
+    """Today's least β is at q = 8. A scenario that gives that no weight asks for that of q = 2."""
+
+    def cases(*weights):
+        return [{"q": q, "weight": w} for q, w in zip((0, 2, 8), weights, strict=True)]
+
+    sets, own = ((2, 2, 1.5), (3, 1, 2.4)), {"load_cases": {"q": cases(1, 1, 1)}}
+    assert dips(tmp_path, *sets, **own) == []
+    scenarios = {"light": {"load_cases.q": cases(1, 1, 0)}}
+    (warning,) = dips(tmp_path, *sets, **own, scenarios=scenarios)
+    assert "light" in warning
+    expected = [beta_at(3 / (1 + 2 / 2.4)), 2 / 2.4, beta_at(5 / 3)]
+    assert figures(warning) == pytest.approx(expected, abs=0.006)

@@ -1,9 +1,11 @@
 """Bounds, and the least risk for a budget, on closed forms."""
 
+import numpy as np
 import pytest
 
 import calibrate
 from calibrate.reports.documents.sweep import sweep_document
+from tests.helpers import weighted
 from tests.helpers.bars import TODAY, best_alone, least_risk, risk, run, squares
 
 
@@ -58,3 +60,25 @@ def test_a_goal_setting_with_no_effect_is_warned_of(bars, changes, warning):
 def test_goals_that_are_refused(bars, changes, fault):
     with pytest.raises(calibrate.InputError, match=fault):
         calibrate.load_study(bars, changes)
+
+
+@pytest.mark.parametrize(("aim", "load"), [("current", (0.9, 0.3)), ("baseline", "Q")])
+def test_a_target_that_follows_today_is_a_weighted_mean(in_a_folder, aim, load):
+    """The study's is over all families, and a family's own is over its points."""
+    changes = {"statistics.Q.cov": 0.3, "target_beta": aim, "families.minor.target_beta": aim}
+    summary = weighted.evaluated(changes | {"families.main.target_beta": 3.7}).summary
+    beta = weighted.betas(load=load)
+    whole, own = (weighted.WEIGHTS * beta).sum(), (weighted.IN_A_FAMILY * beta[1]).sum()
+    today = summary["factor_sets"]["current"]
+    targets = [each["target"] for each in today["families"].values()]
+    assert [summary["target_beta"], *targets] == pytest.approx([whole, 3.7, own, whole], abs=1e-4)
+    errors = weighted.betas(load=(0.9, 0.3)) - np.reshape([3.7, own, whole], (3, 1, 1))
+    assert today["objective"] == pytest.approx((weighted.WEIGHTS * errors**2).sum(), 1e-3)
+
+
+def test_a_shortfall_costs_what_the_study_says(in_a_folder):
+    changes = {"objective": "asymmetric", "shortfall_cost": 9}
+    found = weighted.evaluated(changes).summary["factor_sets"]["current"]["objective"]
+    errors = weighted.betas() - 3
+    costs = np.where(errors < 0, 9, 1) * errors**2
+    assert found == pytest.approx((weighted.WEIGHTS * costs).sum(), 1e-3)

@@ -1,10 +1,12 @@
 """The safeguard, and the warning of a less safe family, on closed forms."""
 
+import re
 from pathlib import Path
 
 import pytest
 
 import calibrate
+from calibrate.calibration import safety
 from tests.helpers.bars import SHARES, TODAY, best_alone, betas, risk, run, squares
 
 
@@ -74,3 +76,34 @@ def test_evaluate_warns_of_every_listed_set_that_is_less_safe(cli, joist):
     ]
     warnings = cli("evaluate", joist, "--no-figures", *changes).err
     assert "“lean” are less safe" in warnings and "ample" not in warnings
+
+
+def sets_with(**families):
+    """A summary's sets. Each family has its risk and its least β; today's are 1 and 3."""
+    new = {name: {"risk": risk, "min": least} for name, (risk, least) in families.items()}
+    today = {name: {"risk": 1.0, "min": 3.0} for name in families}
+    return {"current": {"families": today}, "rounded": {"families": new}}
+
+
+def test_a_fall_in_the_least_beta_alone_raises_the_alarm():
+    sets = sets_with(beam=(0.9, 2.95), slab=(0.9, 3.1))
+    (alarm,) = safety.alarms(sets)
+    assert "for 1 of 2 families. The least β falls in: beam (3.000 to 2.950)." in alarm
+    assert "1 of 1 scenarios: storm (beam)" in safety.less_safe_in({"storm": sets}, "rounded")
+    assert safety.alarms(sets_with(slab=(0.9, 3.1))) == []
+
+
+def test_the_family_whose_risk_rises_most_is_named_first():
+    (alarm,) = safety.alarms(sets_with(beam=(1.02, 3), slab=(2.5, 3), tie=(1.3, 3)))
+    assert re.findall(r"(\w+) \((.*?)\)", alarm) == [
+        ("slab", "2.5 times"),
+        ("tie", "+30.0%"),
+        ("beam", "+2.0%"),
+    ]
+
+
+def test_a_recommended_set_of_any_name_raises_the_alarm():
+    sets = sets_with(beam=(1.02, 3))
+    sets["changes_1"] = sets.pop("rounded")
+    (alarm,) = safety.alarms(sets, "changes_1")
+    assert "beam (+2.0%)" in alarm

@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shutil
@@ -8,13 +9,46 @@ import pytest
 from hypothesis import settings
 
 from calibrate.cli import main
-from tests.helpers.bars import write_bars
 from tests.helpers.places import ROOT
 
 os.environ["LANGUAGE"] = "en"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+# Or every process that a test starts would compile the package again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+gc.set_threshold(200_000)  # as the command does
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--full-size", action="store_true", help="cross-check every built-in member, not a few"
+    )
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the modules live to the end, so no collection need search them
+
+
+@pytest.fixture(autouse=True)
+def brief_self_check(request, monkeypatch):
+    """Sampling is most of a small study's time. So it checks one point, unless a test is marked."""
+    if not request.node.get_closest_marker("whole_self_check"):
+        monkeypatch.setattr("calibrate.calibration.self_check._WORK", 0)
+
+
+@pytest.fixture(scope="module")
+def modules_cache():
+    from calibrate.study.cache import Cache
+
+    return Cache()
+
+
+@pytest.fixture
+def shared_cache(modules_cache, monkeypatch):
+    """Studies share their tables and solves with the others of the file that ask for this."""
+    monkeypatch.setattr("calibrate.study.study.Cache", lambda: modules_cache)
 
 
 @dataclass
@@ -66,4 +100,14 @@ def in_a_folder(tmp_path, monkeypatch):
 @pytest.fixture
 def bars(tmp_path):
     """The study of tests/helpers/bars.py."""
+    from tests.helpers.bars import write_bars  # numpy must load after the setting of its threads
+
     return write_bars(tmp_path)
+
+
+@pytest.fixture
+def coarse_joist(joist):
+    """The same file, with its ψ held and a coarse grid, for a test that calibrates many times."""
+    text = joist.read_text().replace("[0.2, 0.8]", "0.5")
+    joist.write_text(text.replace("target_beta =", "grid = 0.2\ntarget_beta ="))
+    return joist

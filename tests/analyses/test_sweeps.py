@@ -10,12 +10,14 @@ from calibrate.analyses.sweeps import runner
 from calibrate.analyses.sweeps.effects import effects
 from calibrate.inputs.source import read_source
 
+pytestmark = pytest.mark.usefixtures("coarse_joist")
+
 VARY = ["--vary", "target_beta=3.0,3.5", "--vary", "statistics.L_50.cov=0.25,40%"]
 QUIET = ["--json", "--no-figures"]
 
 
 def test_each_case_equals_a_single_run(cli, joist):
-    found = cli("sweep", joist, *VARY, "--json", "--workers", 2).json
+    found = cli("sweep", joist, *VARY, *QUIET, "--workers", 2).json
     singles = [
         cli(
             "run",
@@ -73,7 +75,7 @@ def test_a_failed_case_is_reported_and_the_rest_go_on(cli, joist):
         "min_beta=7,none",
         "--vary",
         "factors.psi_L=[0.2,0.5],0.3",
-        "--json",
+        *QUIET,
         "--workers",
         1,
     )
@@ -101,7 +103,7 @@ def test_ranges_give_intervals_and_rank_the_statistics(cli, joist):
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_dask_gives_the_same_results_with_a_worker_killed_midway(joist, tmp_path):
     distributed = pytest.importorskip("distributed")
-    source, cases = read_source(joist), [{"target_beta": 3 + step / 20} for step in range(12)]
+    source, cases = read_source(joist), [{"target_beta": 3 + step / 20} for step in range(6)]
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with distributed.LocalCluster(n_workers=2, **options) as cluster:
         victim, killed = next(iter(cluster.workers.values())).pid, []

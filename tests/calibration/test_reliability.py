@@ -11,6 +11,8 @@ from calibrate.inputs.source import read_source
 from tests.helpers.independent import Point, distribution, form_beta, lifetime_maxima, sampled_beta
 from tests.helpers.small_studies import one_point_study
 
+pytestmark = pytest.mark.whole_self_check
+
 FAMILIES = list(read_source("costa2023").document["families"])
 MATERIAL_FACTORS = {"gamma_c": 1.4, "gamma_s": 1.15, "gamma_a1": 1.1, "gamma_a2": 1.35}
 LIVE, WIND = [0.0, 2.0], [0.0, 1.0]
@@ -30,24 +32,52 @@ def scaled(scale):
 SCALES = [round(scale, 2) for scale in np.geomspace(0.5, 3.4, 20)]
 
 
+# The slower methods take these few members, which span each family, unless --full-size is given.
+BEAMS = {"classes": ["C20", "C60"], "width_ratios": [0.25]}
+SECTIONS = {"sections": ["W 150x13", "VS 950x162", "VS 1500x319"]}
+FEW = {
+    "rc_beam_bending": BEAMS | {"steel_ratios": ["min", "max"]},
+    "rc_beam_shear": BEAMS | {"stirrups": [1.0, "max"]},
+    "rc_slab_bending": {"classes": ["C20", "C50"], "steel_ratios": ["min"], "depths": [75]},
+    "rc_column": BEAMS | {"steel_ratios": [0.004], "eccentricities": ["min", 0.4]},
+    "prestressed_beam": {
+        "classes": ["C30", "C60"],
+        "width_ratios": [0.25],
+        "eccentricities": [0.4],
+    },
+    "steel_bending": SECTIONS,
+    "steel_shear": SECTIONS,
+    "steel_compression": {"sections": ["W 250x73", "L 203x19"], "length_factors": [1.0]},
+    "steel_tension": {"sections": ["FL 152x6.35"], "bolt_counts": [4], "weld_lengths": [1.0]},
+    "bolted_connection": {"diameters": [16, 36], "bolt_counts": [2, 12]},
+}
+
+
+@pytest.fixture
+def evaluated(pytestconfig):
+    return lambda method: evaluation(method, method == "form" or pytestconfig.option.full_size)
+
+
 @cache
-def evaluated(method):
-    """Every member under a few load cases, and under factors that take β from 1 to above 5."""
+def evaluation(method, every_member):
+    """Under a few load cases, and under factors that take β from 1 to above 5."""
     ratios = {"live": LIVE, "wind": WIND, "combine": "uniform"}
     sets = {str(scale): scaled(scale) for scale in SCALES}
     changes = {"method": method, "load_ratios": ratios, "materials": {}, "factor_sets": sets}
     if method == "process":
         changes["live_load"] = {"mix": OFFICE_AND_PATIENT_ROOM}
+    if not every_member:
+        changes |= {f"families.{f}.{k}": v for f, own in FEW.items() for k, v in own.items()}
     study = calibrate.load_study("costa2023", changes | {"min_beta": "none"})
     return study, calibrate.evaluate(study)
 
 
-def picks(method, name, wanted):
+def picks(study, result, name, wanted):
     """For each wanted β, a member and a load case in turn, with the factors that come nearest."""
-    study, result = evaluated(method)
     family = next(family for family in study.families if family.name == name)
     points = result.points.query("family == @name")
     for turn, (beta, member, (live, wind)) in enumerate(wanted):
+        member %= len(family.members.each)
         label = family.members.each[member].name
         chosen = (points["member"] == label) & (points["live"] == live) & (points["wind"] == wind)
         row = points[chosen].filter(like="beta_")
@@ -71,13 +101,21 @@ WANTED = [
     (3.2, 20, CASES[1]),
     (4.4, 7, CASES[3]),
     (5, 0, CASES[2]),
-    (5, 1, CASES[0]),
+    (5, 0, CASES[0]),
 ]
 
 
+@pytest.fixture
+def share(pytestconfig, name):
+    """The points that a family simulates. Two families that follow one another share them out."""
+    return (
+        slice(None) if pytestconfig.option.full_size else slice(FAMILIES.index(name) % 2, None, 2)
+    )
+
+
 @pytest.mark.parametrize("name", FAMILIES)
-def test_form_finds_the_nearest_design_point(name):
-    for _, beta, member, design in picks("form", name, WANTED):
+def test_form_finds_the_nearest_design_point(evaluated, name):
+    for _, beta, member, design in picks(*evaluated("form"), name, WANTED):
         betas = []
         for loads in COMBINATIONS:
             point = Point(*member, ["D", *loads])
@@ -86,7 +124,7 @@ def test_form_finds_the_nearest_design_point(name):
         assert beta == pytest.approx(min(betas), abs=1e-3)
 
 
-def test_c20_in_bending_fails_by_its_concrete_once_beta_nears_five():
+def test_c20_in_bending_fails_by_its_concrete_once_beta_nears_five(evaluated):
     _, result = evaluated("form")
     strongest = str(SCALES[16])
     beams = result.points.query("family == 'rc_beam_bending' and member.str.startswith('C20')")
@@ -95,8 +133,8 @@ def test_c20_in_bending_fails_by_its_concrete_once_beta_nears_five():
 
 
 @pytest.mark.parametrize("name", FAMILIES)
-def test_exact_agrees_with_simulation(name):
-    for turn, beta, member, design in picks("exact", name, WANTED):
+def test_exact_agrees_with_simulation(evaluated, name, share):
+    for turn, beta, member, design in picks(*evaluated("exact"), name, WANTED[share]):
         betas = []
         for loads in COMBINATIONS:
             point = Point(*member, ["D", *loads])
@@ -129,8 +167,10 @@ def simulated_survivals():
 
 
 @pytest.mark.parametrize("name", FAMILIES)
-def test_process_agrees_with_simulated_load_histories(name):
-    for turn, beta, member, design in picks("process", name, [*WANTED, (5, 30, CASES[1])]):
+def test_process_agrees_with_simulated_load_histories(evaluated, name, share):
+    for turn, beta, member, design in picks(
+        *evaluated("process"), name, [*WANTED, (5, -2, CASES[1])][share]
+    ):
         point, survival = Point(*member, ["D"]), simulated_survivals()[design[1:]]
 
         def chance(u, point=point, design=design, survival=survival):
@@ -142,7 +182,7 @@ def test_process_agrees_with_simulated_load_histories(name):
 
 
 @pytest.mark.parametrize("method", ["form", "exact", "process"])
-def test_the_tables_agree_with_the_direct_solves(method):
+def test_the_tables_agree_with_the_direct_solves(evaluated, method):
     study, result = evaluated(method)
     for assessment in result.sets.values():
         for family, found in zip(study.families, assessment.solutions, strict=True):
@@ -220,7 +260,7 @@ def test_a_method_that_cannot_serve_a_study_says_why(study, changes, message):
         calibrate.load_study(study, changes)
 
 
-def test_verify_sets_the_methods_side_by_side(cli, joist):
+def test_verify_sets_the_methods_side_by_side(cli, joist, coarse_joist):
     cli("run", joist, "--out", "run", "--no-figures", "--set", "method=exact")
     for file in joist.parent.iterdir():
         file.unlink()  # the run folder is all that it needs

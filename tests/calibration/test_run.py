@@ -118,7 +118,7 @@ def test_the_cost_of_a_set(joist):
 
 
 @pytest.mark.parametrize("floor", ["none", 3.19, "current"])
-def test_rounded_is_the_best_of_the_whole_grid(joist, floor):
+def test_rounded_is_the_best_of_the_whole_grid(joist, shared_cache, floor):
     axes = {"gamma_D": (1.0, 1.4), "gamma_L": (1.2, 1.7), "gamma_W": (1.3, 1.8)}
     changes = {f"factors.{name}": ends for name, ends in axes.items()}
     changes |= {"factors.psi_L": 0.3, "factors.psi_W": 0.3, "grid": 0.1, "min_beta": floor}
@@ -205,7 +205,7 @@ def test_a_point_that_fails_is_named(cli, joist):
         ({"factors.gamma_D": [1.21, 1.24]}, "no rounded set"),
     ],
 )
-def test_warnings(joist, changes, warning):
+def test_warnings(joist, shared_cache, changes, warning):
     assert warning not in " ".join(calibrate.run(calibrate.load_study(joist)).warnings)
     assert warning in " ".join(calibrate.run(calibrate.load_study(joist, changes)).warnings)
 

@@ -9,6 +9,8 @@ from calibrate.calibration.self_check import self_check
 from calibrate.calibration.solution import Reliability
 from tests.helpers.shapes import SHAPES
 
+pytestmark = pytest.mark.whole_self_check
+
 
 def evaluated(tmp_path, name, sizes, method="form", separable=False):
     document = SHAPES[name].study(tmp_path, sizes, method, separable)

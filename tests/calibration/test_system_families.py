@@ -8,6 +8,8 @@ import calibrate
 from calibrate.probability.first_order_system import system_index
 from tests.helpers.shapes import SHAPES, U, cdf, mean
 
+pytestmark = pytest.mark.whole_self_check
+
 
 def one_factor(betas, loadings, system):
     """The system's β where each margin is b − a·U − √(1 − a²)·V, and only U is shared."""

@@ -3,16 +3,13 @@ import re
 import pytest
 
 from calibrate.reports.folders import report_folder
-from calibrate.study import cache
 from tests.helpers.guides import PAGES, follow, unprinted
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-def test_a_guide_runs_and_prints_what_it_quotes(page, cli, monkeypatch):
+def test_a_guide_runs_and_prints_what_it_quotes(page, cli, monkeypatch, shared_cache):
     # Pages and workbooks take most of a command's time, and have their own tests.
     monkeypatch.setattr(report_folder, "report_files", lambda *_: {"report.html": b""})
-    shared = cache.Cache()  # so that a second run repeats none of the first one's work
-    monkeypatch.setattr(cache, "Cache", lambda: shared)
 
     def run(arguments):
         draws = arguments[0] in ("run", "evaluate", "compare")

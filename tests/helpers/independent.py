@@ -140,7 +140,7 @@ def lifetime_maxima(floor, ratios, lives, period=50, seed=0):
 
     pulses = np.repeat(life, generator.poisson(period / gap, lives))
     p, p_weights = _draw(generator, pulse, period / gap, len(pulses))
-    times = pulses + generator.random(len(pulses))
+    times = np.sort(pulses + generator.random(len(pulses)))  # for a quicker search
     with_pulse = q[np.searchsorted(starts, times, side="right") - 1] + p
     live_peak = np.zeros(lives)
     np.maximum.at(live_peak, pulses, with_pulse)

@@ -8,6 +8,8 @@ import calibrate
 from tests.helpers.independent import distribution
 from tests.helpers.small_studies import one_point_study
 
+pytestmark = pytest.mark.whole_self_check
+
 WIND = distribution("gumbel", 1, 0.3)
 SIGMA = np.sqrt(np.log(1.01))  # of ln X, for a c.o.v. of 0.1
 MEDIAN = np.exp(-(SIGMA**2) / 2)

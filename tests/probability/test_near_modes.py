@@ -6,6 +6,8 @@ import pytest
 import calibrate
 from tests.helpers.small_studies import one_point_study
 
+pytestmark = pytest.mark.whole_self_check
+
 
 def test_the_nearer_of_two_close_design_points_governs(tmp_path):
     """With lognormal variables each way is a plane in standard normal space, so β has a formula."""

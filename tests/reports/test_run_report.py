@@ -17,6 +17,8 @@ from calibrate.reports.formats.figure_processes import FigureProcesses
 from calibrate.workers import process_pool
 from tests.helpers.places import DATA
 
+pytestmark = pytest.mark.usefixtures("shared_cache")
+
 STORED = DATA / "format-1"
 
 
@@ -99,7 +101,9 @@ def test_users_text_stays_text(cli, joist):
 
 
 @pytest.mark.parametrize("move", [1, 4, 8])
-def test_an_interrupted_run_leaves_the_previous_report_whole(cli, joist, monkeypatch, move):
+def test_an_interrupted_run_leaves_the_previous_report_whole(
+    cli, joist, coarse_joist, monkeypatch, move
+):
     cli("evaluate", joist, "--out", "run", "--no-figures")
     before, replace, moves = contents("run"), Path.replace, []
 
@@ -114,7 +118,7 @@ def test_an_interrupted_run_leaves_the_previous_report_whole(cli, joist, monkeyp
     assert contents("run") == before
 
 
-def test_a_report_that_excel_holds_loses_no_result(cli, joist, monkeypatch):
+def test_a_report_that_excel_holds_loses_no_result(cli, joist, coarse_joist, monkeypatch):
     cli("evaluate", joist, "--out", "run", "--no-figures")
     before, replace = contents("run"), Path.replace
 
@@ -140,7 +144,7 @@ def test_old_figures_go_and_the_users_own_stay(tmp_path):
     assert {Path(name).name for name in contents(tmp_path)} == {"mine.png", "report.html"}
 
 
-def test_compare_uses_what_the_runs_share_and_says_so(cli, joist):
+def test_compare_uses_what_the_runs_share_and_says_so(cli, joist, coarse_joist):
     cli("run", joist, "--out", "a", "--no-figures")
     changes = ["load_ratios.live=[0.5,1,2,4]", "statistics.L_50.cov=0.3"]
     cli("run", joist, "--out", "b", "--no-figures", *(f"--set={change}" for change in changes))

@@ -97,11 +97,15 @@ def test_random_limit_states_agree_with_openturns(tmp_path, seed):
         ("bolted_connection", "sorm", 0.002),
     ],
 )
-def test_built_in_families_agree_with_the_fast_path(monkeypatch, family, method, within):
+def test_built_in_families_agree_with_the_fast_path(
+    pytestconfig, monkeypatch, family, method, within
+):
     ratios = {"live": [0, 2], "wind": [0.5], "combine": "uniform"}
     own = {"weight": 1, "load_ratios": ratios} | (
         {"classes": ["C20"]} if family[:2] == "rc" else {}
     )
+    if method == "exact" and "classes" in own and not pytestconfig.option.full_size:
+        own["width_ratios"] = [0.5]
     changes = {"families": {family: own}, "materials": {}, "method": method, "factor_sets": {}}
     held = dict(gamma_c=1.4, gamma_s=1.15, gamma_a1=1.1, gamma_a2=1.35, psi_L=0.5, psi_W=0.6)
     held |= dict(gamma_D=1.4, gamma_L=1.4, gamma_W=1.4)

@@ -17,7 +17,7 @@ def results(study, changes=None):
 @pytest.mark.parametrize(
     ("name", "language"), [("nbr6118", "en"), ("nbr8681", "pt-BR"), ("eurocode", "en")]
 )
-def test_an_unedited_copy_gives_the_bundled_result(cli, name, language):
+def test_an_unedited_copy_gives_the_bundled_result(cli, name, language, shared_cache):
     assert cli("init", "mine", "--from", name, "--lang", language).status == 0
     assert results("mine/study.toml") == results(name)
     checked = cli("check", "mine")
@@ -59,7 +59,7 @@ def test_init_overwrites_nothing(cli):
     assert [path.read_text() for path in Path("mine").iterdir()] == ["my work"]
 
 
-def test_an_edit_in_the_workbook_is_the_same_as_set_and_is_listed(cli):
+def test_an_edit_in_the_workbook_is_the_same_as_set_and_is_listed(cli, shared_cache):
     cli("init", "mine", "--from", "nbr8800")
     book = openpyxl.load_workbook("mine/statistics.xlsx")
     assert book.sheetnames == ["Instructions", "Loads", "Concrete", "Steel", "Model errors"]

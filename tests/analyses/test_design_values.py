@@ -43,9 +43,9 @@ def found_for(*arguments, **settings):
     return design_values(calibrate.load_study(write(*arguments, **settings)), None, None, None)
 
 
-def by_scipy(size_needed, *names, beta=TARGET):
+def by_scipy(size_needed, *names, beta=TARGET, rows=ROWS):
     """The greatest size that any point on the sphere of radius β needs, and that point."""
-    maps = [quantiles(distribution(k, m, m * cov)) for k, m, cov in map(ROWS.get, names)]
+    maps = [quantiles(distribution(k, m, m * cov)) for k, m, cov in map(rows.get, names)]
 
     def values(direction):
         u = beta * direction / np.linalg.norm(direction)
@@ -84,14 +84,26 @@ def test_factors_are_against_characteristic_values(
 def test_the_eurocodes_two_permanent_loads_share_a_factor():
     found = design_values(calibrate.load_study("eurocode"), "glulam_bending", None, "44")
     assert found["load_case"] == "snow, a_G=0.8, a_Q=0.4"
-    x = {n: v["design_value"] for n, v in found["combinations"]["variable"]["variables"].items()}
-    gamma_M = 0.77376879 / (x["theta_R"] * x["R"])
-    assert found["factors"] == pytest.approx(
+    rows = {
+        "theta_R": ("lognormal", 1, 0.1),
+        "R": ("lognormal", 1, 0.15),
+        "theta_E": ("lognormal", 1, 0.1),
+        "G": ("normal", 1, 0.1),
+        "P": ("normal", 1, 0.1),
+        "theta_Q": ("lognormal", 0.81, 0.26),
+        "Q": ("gumbel", 1, 0.2),
+    }
+
+    def size_needed(theta_R, R, theta_E, G, P, theta_Q, Q):
+        return theta_E * (0.6 * (0.8 * G + 0.2 * P) + 0.4 * theta_Q * Q) / (theta_R * R)
+
+    _, theta_R, R, theta_E, G, P, theta_Q, Q = by_scipy(size_needed, *rows, beta=3.8, rows=rows)
+    assert found["factors"] == close(
         {
-            "gamma_R": gamma_M,
-            "gamma_M": gamma_M,
-            "gamma_G": x["theta_E"] * (0.8 * x["G"] + 0.2 * x["P"]) / (0.8 * 0.95 + 0.2),
-            "gamma_Q": x["theta_E"] * x["theta_Q"] * x["Q"] / 0.82077749,
+            "gamma_R": 0.77376879 / (theta_R * R),
+            "gamma_M": 0.77376879 / (theta_R * R),
+            "gamma_G": theta_E * (0.8 * G + 0.2 * P) / (0.8 * 0.95 + 0.2),
+            "gamma_Q": theta_E * theta_Q * Q / 0.82077749,
         }
     )
 

@@ -5,14 +5,17 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, optimize, stats
 
 import calibrate
 from calibrate.inputs.settings import LiveLoadModel
 from calibrate.loads.live import analysis, factors, gumbel_fit, instant, maximum, rules, simulation
 from calibrate.loads.live.parameters import Occupancy, bundled_library
 from calibrate.loads.live.process import Part, Process, process_of
+from tests.helpers.independent import distribution
 from tests.helpers.spreadsheets import xlsx
+
+pytestmark = pytest.mark.usefixtures("rough_pictures")
 
 LIBRARY = bundled_library()
 # Costa et al. (2023), Table 4: the area; bias and c.o.v. of L_apt, L_50 and L_140; γ_L and ψ_0.
@@ -101,7 +104,7 @@ def test_quadrature_and_monte_carlo_agree(name, area, model, period):
 
 def test_each_part_alone_has_its_closed_form_far_into_the_tail():
     part, x = Part(0.5, 0.4, 0.2), np.array([0.3, 1, 3, 9.0])
-    above = stats.gamma(part.shape, scale=part.scale).sf(x)
+    above = distribution("gamma", 0.5, 0.4).sf(x)
     pulses = -np.expm1(-10 * above)
     assert maximum.exceedance(Process(None, (part,)), x, 50) == pytest.approx(pulses, rel=1e-6)
     expected = pulses + above * np.exp(-10 * above)  # 1 − F·exp(−λT(1 − F))
@@ -131,8 +134,11 @@ def test_histories_bear_out_the_excursions_and_the_modes():
 
 
 def test_psi_1_and_psi_2_of_a_sustained_load_are_its_fractiles():
-    found, part = summary_of("library", 100), process("library", 100).sustained
-    expected = stats.gamma(part.shape, scale=part.scale).ppf([0.95, 0.5]) / found["characteristic"]
+    """The JCSS's library at 100 m², whose tenancies last 10 years."""
+    load = distribution("gamma", 1.7, math.hypot(0.5, 1.0 * math.sqrt(2 * 20 / 100)))
+    characteristic = optimize.brentq(lambda x: load.cdf(x) * math.exp(-5 * load.sf(x)) - 0.7, 1, 9)
+    found, expected = summary_of("library", 100), load.ppf([0.95, 0.5]) / characteristic
+    assert found["characteristic"] == pytest.approx(characteristic, rel=1e-4)
     assert [found["psi_1"], found["psi_2"]] == pytest.approx(expected, rel=1e-4)
 
 

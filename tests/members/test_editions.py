@@ -209,6 +209,20 @@ def test_a_slender_section_in_compression():
     )
 
 
+# The area of a stub 1 m long, and its least buckling load (Annex E), from its thickness.
+EULER = math.pi**2 * 2e5 / 1000**2
+STUBS = {
+    "W 250x73": lambda t: (
+        9270,
+        min(EULER * 3880e4, (EULER * 552_900e6 + 77_000 * 56.94e4) * 9270 / 15_137e4),
+    ),
+    "L 203x19": lambda t: (
+        7420,
+        (EULER * 2790e6 + 77_000 * 92e4) / (5820e4 / 7420 + 2 * (57.4 - t / 2) ** 2),
+    ),
+}
+
+
 @pytest.mark.parametrize(
     ("section", "change", "b", "t", "limit", "lost_plates", "Q"),
     [
@@ -222,7 +236,8 @@ def test_slender_outstands(section, change, b, t, limit, lost_plates, Q):
     sizes = {"sections": [section], "lengths": [1000], "length_factors": [1.0]}
     old, new = (laid_out("steel_compression", thin, edition=e, **sizes) for e in (2008, 2024))
     name = f"A572, {section}, L=1000, K=1"
-    area, squared = values_of(new, name)["A_g"], 345 / values_of(new, name)["euler_stress"]
+    area, buckling_load = STUBS[section](t)
+    squared = 345 * area / buckling_load
     width = effective_width(b, t, limit, 0.22, 1.49, 0.658**squared, 345)
     assert design(new, name) == pytest.approx(
         0.658**squared * (area - lost_plates * (b - width) * t) * 345 / 1.1

@@ -23,8 +23,13 @@ gc.set_threshold(200_000)  # as the command does
 
 def pytest_addoption(parser):
     parser.addoption(
-        "--full-size", action="store_true", help="cross-check every built-in member, not a few"
+        "--full-size", action="store_true", help="take the slow cross-checks at their full size"
     )
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.option.full_size:
+        items[:] = [item for item in items if not item.get_closest_marker("full_size")]
 
 
 def pytest_collection_finish():
@@ -36,6 +41,19 @@ def brief_self_check(request, monkeypatch):
     """Sampling is most of a small study's time. So it checks one point, unless a test is marked."""
     if not request.node.get_closest_marker("whole_self_check"):
         monkeypatch.setattr("calibrate.calibration.self_check._WORK", 0)
+
+
+@pytest.fixture
+def rough_pictures(monkeypatch):
+    """Every figure is still drawn, but its PNG has few pixels, which are half of its time."""
+    from matplotlib.figure import Figure
+
+    save = Figure.savefig
+
+    def roughly(figure, file, **options):
+        save(figure, file, **options | ({"dpi": 40} if options.get("format") == "png" else {}))
+
+    monkeypatch.setattr(Figure, "savefig", roughly)
 
 
 @pytest.fixture(scope="module")

@@ -10,6 +10,8 @@ from scipy import optimize, stats
 import calibrate
 from calibrate.bundled import DATA
 
+pytestmark = pytest.mark.usefixtures("rough_pictures")
+
 FRAME = (DATA / "tang1969.toml").read_text("utf-8")
 
 

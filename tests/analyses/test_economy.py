@@ -11,6 +11,8 @@ import calibrate
 from calibrate.analyses.economy import economic_target
 from tests.helpers.small_studies import one_point_study
 
+pytestmark = pytest.mark.usefixtures("rough_pictures")
+
 SIGMA = math.sqrt(2 * math.log(1.0225))  # of ln(R/S)
 TODAY = math.log(2) / SIGMA  # β with gamma = 2
 BAR = {"weight": 1, "resistance": "R", "design_resistance": "1"}

@@ -15,6 +15,8 @@ from calibrate.analyses.fitting import standards
 from tests.helpers.places import ROOT
 from tests.helpers.small_studies import one_point_study
 
+pytestmark = pytest.mark.usefixtures("rough_pictures")
+
 PUNCHING = ROOT / "examples" / "punching"
 COMMAND = shlex.split(
     re.search("calibrate (fit .*)", (PUNCHING / "README.md").read_text("utf-8"))[1]

@@ -10,7 +10,7 @@ from calibrate.analyses.sweeps import runner
 from calibrate.analyses.sweeps.effects import effects
 from calibrate.inputs.source import read_source
 
-pytestmark = pytest.mark.usefixtures("coarse_joist")
+pytestmark = pytest.mark.usefixtures("coarse_joist", "rough_pictures")
 
 VARY = ["--vary", "target_beta=3.0,3.5", "--vary", "statistics.L_50.cov=0.25,40%"]
 QUIET = ["--json", "--no-figures"]

@@ -32,25 +32,23 @@ def scaled(scale):
 SCALES = [round(scale, 2) for scale in np.geomspace(0.5, 3.4, 20)]
 
 
-# The slower methods take these few members, which span each family, unless --full-size is given.
-BEAMS = {"classes": ["C20", "C60"], "width_ratios": [0.25]}
-SECTIONS = {"sections": ["W 150x13", "VS 950x162", "VS 1500x319"]}
+# The slower methods take these few members, unless --full-size is given.
 FEW = {
-    "rc_beam_bending": BEAMS | {"steel_ratios": ["min", "max"]},
-    "rc_beam_shear": BEAMS | {"stirrups": [1.0, "max"]},
-    "rc_slab_bending": {"classes": ["C20", "C50"], "steel_ratios": ["min"], "depths": [75]},
-    "rc_column": BEAMS | {"steel_ratios": [0.004], "eccentricities": ["min", 0.4]},
-    "prestressed_beam": {
-        "classes": ["C30", "C60"],
+    "rc_beam_bending": {
+        "classes": ["C20", "C60"],
+        "steel_ratios": ["min", "max"],
         "width_ratios": [0.25],
-        "eccentricities": [0.4],
     },
-    "steel_bending": SECTIONS,
-    "steel_shear": SECTIONS,
-    "steel_compression": {"sections": ["W 250x73", "L 203x19"], "length_factors": [1.0]},
-    "steel_tension": {"sections": ["FL 152x6.35"], "bolt_counts": [4], "weld_lengths": [1.0]},
-    "bolted_connection": {"diameters": [16, 36], "bolt_counts": [2, 12]},
+    "rc_column": {
+        "classes": ["C20", "C60"],
+        "steel_ratios": [0.004],
+        "width_ratios": [0.6],
+        "eccentricities": ["min", 0.4],
+    },
+    "steel_bending": {"sections": ["W 150x13", "VS 950x162"]},
+    "bolted_connection": {"diameters": [16, 36], "bolt_counts": [2]},
 }
+SIMULATED = [pytest.param(n, marks=[pytest.mark.full_size] * (n not in FEW)) for n in FAMILIES]
 
 
 @pytest.fixture
@@ -67,7 +65,8 @@ def evaluation(method, every_member):
     if method == "process":
         changes["live_load"] = {"mix": OFFICE_AND_PATIENT_ROOM}
     if not every_member:
-        changes |= {f"families.{f}.{k}": v for f, own in FEW.items() for k, v in own.items()}
+        families = read_source("costa2023").document["families"]
+        changes["families"] = {name: families[name] | sizes for name, sizes in FEW.items()}
     study = calibrate.load_study("costa2023", changes | {"min_beta": "none"})
     return study, calibrate.evaluate(study)
 
@@ -105,14 +104,6 @@ WANTED = [
 ]
 
 
-@pytest.fixture
-def share(pytestconfig, name):
-    """The points that a family simulates. Two families that follow one another share them out."""
-    return (
-        slice(None) if pytestconfig.option.full_size else slice(FAMILIES.index(name) % 2, None, 2)
-    )
-
-
 @pytest.mark.parametrize("name", FAMILIES)
 def test_form_finds_the_nearest_design_point(evaluated, name):
     for _, beta, member, design in picks(*evaluated("form"), name, WANTED):
@@ -132,9 +123,9 @@ def test_c20_in_bending_fails_by_its_concrete_once_beta_nears_five(evaluated):
     assert (result.sensitivities(strongest).loc[beams.index, "f_c"] > 0.9).all()
 
 
-@pytest.mark.parametrize("name", FAMILIES)
-def test_exact_agrees_with_simulation(evaluated, name, share):
-    for turn, beta, member, design in picks(*evaluated("exact"), name, WANTED[share]):
+@pytest.mark.parametrize("name", SIMULATED)
+def test_exact_agrees_with_simulation(evaluated, name):
+    for turn, beta, member, design in picks(*evaluated("exact"), name, WANTED):
         betas = []
         for loads in COMBINATIONS:
             point = Point(*member, ["D", *loads])
@@ -166,10 +157,10 @@ def simulated_survivals():
     return survivals
 
 
-@pytest.mark.parametrize("name", FAMILIES)
-def test_process_agrees_with_simulated_load_histories(evaluated, name, share):
+@pytest.mark.parametrize("name", SIMULATED)
+def test_process_agrees_with_simulated_load_histories(evaluated, name):
     for turn, beta, member, design in picks(
-        *evaluated("process"), name, [*WANTED, (5, -2, CASES[1])][share]
+        *evaluated("process"), name, [*WANTED, (5, -2, CASES[1])]
     ):
         point, survival = Point(*member, ["D"]), simulated_survivals()[design[1:]]
 

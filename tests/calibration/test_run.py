@@ -22,8 +22,14 @@ def sets_of(study, changes=None):
     return calibrate.run(study.with_changes(changes or {})).summary["factor_sets"]
 
 
-@pytest.mark.parametrize("name", [*NBR, "eurocode"])
-@pytest.mark.parametrize("target", [2.5, 3.5, 4.2])
+@pytest.mark.parametrize(
+    ("name", "target"),
+    [  # the studies take the targets in turn
+        pytest.param(name, target, marks=[pytest.mark.full_size] * (row % 3 != column))
+        for row, name in enumerate([*NBR, "eurocode"])
+        for column, target in enumerate([2.5, 3.5, 4.2])
+    ],
+)
 def test_every_analysis_converges_and_agrees_with_its_table(name, target):
     summary = calibrate.run(study_of(name).with_changes({"target_beta": target})).summary
     assert summary["table_error"] < 0.002
@@ -40,7 +46,9 @@ def test_every_bundled_study_loads():
     assert (points["nbr6118"], points["nbr8800"], points["nbr8681"]) == (13_867, 17_640, 31_507)
 
 
-@pytest.mark.parametrize("name", ["nbr8681", "santiago2020-concrete"])
+@pytest.mark.parametrize(
+    "name", ["santiago2020-concrete", pytest.param("nbr8681", marks=pytest.mark.full_size)]
+)
 def test_five_seeds_agree(name):
     found = [
         list(sets_of(name, {"seed": seed})["calibrated"]["factors"].values()) for seed in range(5)

@@ -20,6 +20,8 @@ from calibrate.reports.input_files.study_files import study_files
 from calibrate.study.variables import quantity
 from tests.helpers.places import ROOT
 
+pytestmark = pytest.mark.usefixtures("rough_pictures")
+
 STUDY = """format = 1
 statistics = ["s.csv"]
 target_beta = 3.0

@@ -11,6 +11,8 @@ from calibrate.reports.documents.comparison import comparison
 from calibrate.reports.folders.run_folder import data_files, read_run
 from tests.helpers.small_studies import one_point_study
 
+pytestmark = pytest.mark.usefixtures("rough_pictures")
+
 ROWS = {"R": "lognormal,1.1,0.1", "S": "lognormal,1,0.2"}
 # Against today's, `mine` makes the member of size 1 larger and that of size 3 smaller.
 SETTINGS = {

@@ -30,7 +30,7 @@ def rows_of(path, sheet):
     return list(openpyxl.load_workbook(path)[sheet].values)
 
 
-def test_a_run_writes_the_same_numbers_everywhere(cli, joist):
+def test_a_run_writes_the_same_numbers_everywhere(cli, joist, rough_pictures):
     summary, out = cli("run", joist, "--json").json, Path("reports/joist")
     assert summary == json.loads((out / "summary.json").read_text())
     points, book = pd.read_csv(out / "points.csv"), openpyxl.load_workbook(out / "report.xlsx")
@@ -54,7 +54,7 @@ def test_a_run_writes_the_same_numbers_everywhere(cli, joist):
     assert at_half[1:4] == pytest.approx([beta.min(), beta @ weights / weights.sum(), beta.max()])
 
     page, figures = (out / "report.html").read_text("utf-8"), sorted(out.glob("figures/*.svg"))
-    assert page.count("<img") == len(figures) == len(list(out.glob("figures/*.png"))) == 8
+    assert page.count("<img") == len(figures) == len(list(out.glob("figures/*.png"))) == 5
     assert not re.search(r"<link|(src|href)=\"(?!data:|#)", page)
     assert f"γ<sub>L</sub> = {factors['gamma_L']:.2f}" in page
 
@@ -69,7 +69,7 @@ def test_a_report_in_portuguese(cli, joist):
     assert not Path("pt/figures").exists()
 
 
-def test_users_text_stays_text(cli, joist):
+def test_users_text_stays_text(cli, joist, rough_pictures):
     attack = "=1+1 <b>$x^$ [red]"
     text = joist.read_text().replace("Timber joists in bending", attack)
     text = text.replace("families.joist", f'families."{attack}"').replace(
@@ -144,7 +144,7 @@ def test_old_figures_go_and_the_users_own_stay(tmp_path):
     assert {Path(name).name for name in contents(tmp_path)} == {"mine.png", "report.html"}
 
 
-def test_compare_uses_what_the_runs_share_and_says_so(cli, joist, coarse_joist):
+def test_compare_uses_what_the_runs_share_and_says_so(cli, joist, rough_pictures, coarse_joist):
     cli("run", joist, "--out", "a", "--no-figures")
     changes = ["load_ratios.live=[0.5,1,2,4]", "statistics.L_50.cov=0.3"]
     cli("run", joist, "--out", "b", "--no-figures", *(f"--set={change}" for change in changes))

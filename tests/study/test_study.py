@@ -88,13 +88,13 @@ def test_a_study_file_in_any_encoding(joist, encoding):
     assert calibrate.load_study(joist).settings.title.startswith("Flexão")
 
 
-def test_letter_case_of_names_and_variants_does_not_matter(joist):
+def test_letter_case_of_names_and_variants_does_not_matter(joist, coarse_joist):
     clean, sheet = results(joist, {"statistics.L_50.cov": 0.3}), joist.with_suffix(".csv")
     sheet.write_text((sheet.read_text() + "l_50,,gumbel,0.92,0.3\n").upper())
     assert results(joist) == clean
 
 
-def test_a_depth_named_d_does_not_replace_the_dead_load(joist):
+def test_a_depth_named_d_does_not_replace_the_dead_load(joist, coarse_joist):
     clean, sheet = results(joist), joist.with_suffix(".csv")
     joist.write_text(joist.read_text().replace("h**2", "d**2").replace(" h = ", " d = "))
     sheet.write_text(sheet.read_text().replace("\nh,", "\nd,"))

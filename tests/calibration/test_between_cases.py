@@ -110,9 +110,10 @@ def test_a_step_beside_a_listed_case_is_found(tmp_path):
 
 def test_where_today_dips_too_only_a_deeper_dip_counts(tmp_path):
     assert dips(tmp_path, (3, 1, 2.5), (3, 1, 3)) == []
-    (warning,) = dips(tmp_path, (3, 1, 2.5), (2.9, 1, 2.5))
-    beta, q, asked = figures(warning)
-    assert [beta, asked] == pytest.approx(beta_at(np.array([2.9, 3]) / (1 + q)), abs=0.01)
+    (warning,) = dips(tmp_path, (3, 1, 2.5), (3, 0.8, 2.61))
+    kink = 2.2 / 2.61
+    new, today = beta_at(np.array([3, 1 + 2.5 * kink]) / (1 + kink))
+    assert figures(warning) == pytest.approx([new, kink, today], abs=0.006)
 
 
 def test_the_strictest_scenario_decides(tmp_path):

@@ -77,8 +77,9 @@ def test_a_target_that_follows_today_is_a_weighted_mean(in_a_folder, aim, load):
 
 
 def test_a_shortfall_costs_what_the_study_says(in_a_folder):
-    changes = {"objective": "asymmetric", "shortfall_cost": 9}
+    changes = {"objective": "asymmetric", "shortfall_cost": 9, "target_beta": 3.8}
     found = weighted.evaluated(changes).summary["factor_sets"]["current"]["objective"]
-    errors = weighted.betas() - 3
+    errors = weighted.betas() - 3.8
+    assert set(np.sign(errors[weighted.WEIGHTS > 0])) == {-1, 1}
     costs = np.where(errors < 0, 9, 1) * errors**2
     assert found == pytest.approx((weighted.WEIGHTS * costs).sum(), 1e-3)

@@ -15,7 +15,7 @@ def test_the_risk_if_every_member_grew_alike(method):
     goal = evaluated({"method": method}).goal
     for growth in (-0.05, 0, 0.1):
         expected = risk(betas(growth)) / risk(betas()) - 1
-        found = even_risk_change(goal.assessor, goal.today, growth)
+        found = even_risk_change(goal, growth)
         assert found == pytest.approx(expected, abs=1e-3)
 
 

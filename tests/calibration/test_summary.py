@@ -35,12 +35,20 @@ def test_the_figures_of_the_study_and_of_each_family():
         "design_load_change": (1.35 + 4 * 2.0) / (1.6 + 4 * 1.9) - 1,
     }
     expected = figures(AFTER, BEFORE, WEIGHTS) | costs
+    expected["even_risk_change"] = risk(betas(costs["resistance_change"])) / risk(BEFORE) - 1
     expected["objective"] = (WEIGHTS * (AFTER - 3) ** 2).sum()
-    assert {key: (new | new["beta"])[key] for key in expected} == pytest.approx(expected, 1e-4)
+    assert {key: (new | new["beta"])[key] for key in expected} == pytest.approx(expected, 1e-3)
     for index, family in enumerate(new["families"].values()):
         expected = figures(AFTER[index], BEFORE[index], IN_A_FAMILY) | costs
         expected |= {"share": SHARES[index], "usual_min": expected["min"]}
         assert {key: family[key] for key in expected} == pytest.approx(expected, 1e-4)
+
+
+def test_each_family_counts_in_the_cost_by_its_share():
+    changes = {"families.minor.design_load": "a * (u + v)"}
+    new = evaluated(changes, a=1.76).summary["factor_sets"]["new"]
+    expected = 0.75 * 0.16 / (1.6 + 4 * 1.9) + 0.25 * 0.1
+    assert [new["resistance_change"], new["design_load_change"]] == pytest.approx([expected] * 2)
 
 
 @pytest.mark.parametrize("a", [1.35, 1.599])

@@ -4,7 +4,16 @@ import pytest
 
 from calibrate.calibration.terms import Constraint
 from calibrate.calibration.trials import trial_of
-from tests.helpers.weighted import FAMILIES, IN_A_FAMILY, WEIGHTS, betas, evaluated, risk
+from tests.helpers.weighted import (
+    CASES,
+    FAMILIES,
+    IN_A_FAMILY,
+    WEIGHTS,
+    betas,
+    evaluated,
+    risk,
+    rows,
+)
 
 pytestmark = pytest.mark.usefixtures("in_a_folder")
 
@@ -72,3 +81,15 @@ def test_a_scenario_guards_with_its_own_weights_and_adds_nothing_to_the_objectiv
     }
     found = evaluated(GUARDED | {"scenarios": scenarios}, **new).summary["factor_sets"]["new"]
     assert found["objective"] == pytest.approx((WEIGHTS * (betas(**new) - 3) ** 2).sum(), 1e-4)
+
+
+def test_a_scenario_that_weighs_the_load_cases_otherwise_has_its_own_today_and_floor():
+    new, cases = {"a": 1.7, "b": 1.89}, rows(CASES | {"weight": (0, 1, 0)})
+    scenarios = {"heavy": {"load_cases.case": cases, "min_beta": 4.0}}
+    after, before = betas(**new)[:, :2, 1], betas()[:, :2, 1]
+    expected = {Constraint("floor", scenario="heavy"): after[0, 0]}
+    for name, own, old in zip(FAMILIES, after, before, strict=True):
+        expected[Constraint("least", name, "heavy")] = own.min()
+        expected[Constraint("risk", name, "heavy")] = risk(own, [3, 1]) / risk(old, [3, 1]) - 1
+    assert breaches(GUARDED, **new) == {}
+    assert breaches(GUARDED | {"scenarios": scenarios}, **new) == pytest.approx(expected, 1e-3)

@@ -67,6 +67,8 @@ def out_of_reach(problem: Problem, nearest: Trial) -> list[Phrase]:
     asked: list[str] = []
     if problem.floor is not None:
         asked.append(Phrase("min_beta = {floor:.3f}", floor=problem.floor))
+    if any(row.kind == "floor" and row.scenario for row in problem.rows):
+        asked.append(Phrase("a scenario's min_beta"))
     if "risk" in kinds:
         asked.append(Phrase("{one} = {other}", one="safeguard", other='"families"'))
     if problem.budget is not None:
@@ -75,11 +77,12 @@ def out_of_reach(problem: Problem, nearest: Trial) -> list[Phrase]:
         Phrase(
             "No factors within the ranges meet {asked}. Widen the ranges, or ask for less. "
             "With the nearest that were found:",
-            asked=asked or ["min_beta"],
+            asked=asked,
         ),
         *(_breach(constraint, value) for constraint, value in nearest.breaches.items()),
     ]
-    if at_odds := dict.fromkeys(each.scenario for each in nearest.breaches if each.scenario):
+    guarded = (each for each in nearest.breaches if each.scenario and each.kind != "floor")
+    if at_odds := dict.fromkeys(each.scenario for each in guarded):
         lines.append(
             Phrase(
                 'The scenarios at odds are: {names}. With safeguard = "none", a scenario is '
@@ -96,7 +99,9 @@ def _breach(constraint: Constraint, value: float) -> Phrase:
         family = Phrase("{family}, in {scenario}", family=family, scenario=constraint.scenario)
     if constraint.kind == "floor" and constraint.scenario:
         return Phrase(
-            "  {family}: the least β falls to {beta:.3f}.", family=constraint.scenario, beta=value
+            "  in the scenario “{name}”, the weakest point has β = {beta:.3f}.",
+            name=constraint.scenario,
+            beta=value,
         )
     return {
         "floor": Phrase("  the weakest point has β = {beta:.3f}.", beta=value),

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from calibrate.arrays import Array
 from calibrate.calibration.between_cases import Screen
 from calibrate.calibration.problem import Problem
+from calibrate.calibration.terms import Term
 from calibrate.calibration.trials import Trial, trial_of
 from calibrate.errors import AnalysisError
 from calibrate.phrases import Name, Phrase
@@ -30,13 +32,16 @@ class Confirmation:
     def solve(self, name: str, factors: FactorSet) -> Trial:
         return trial_of(self.problem, name, factors)
 
+    def _dips(self, factors: FactorSet) -> list[Term]:
+        if not (screen := self._screen):
+            return []
+        guarded = (term for term in self.problem.terms if term.safeguards)
+        dips = (screen.dip(term, term.safeguard_floors, factors) for term in guarded)
+        return [dip.term for dip in dips if dip]
+
     def finds_dips(self, factors: FactorSet) -> bool:
-        if not self._screen:
-            return False
-        terms = self.problem.terms
-        dips = [self._screen.dip(t, t.safeguard_floors, factors) for t in terms if t.safeguards]
-        if found := [dip.term for dip in dips if dip]:
-            self.problem = replace(self.problem, terms=[*terms, *found])
+        if found := self._dips(factors):
+            self.problem = replace(self.problem, terms=[*self.problem.terms, *found])
         return bool(found)
 
     def error(self, trial: Trial) -> float:
@@ -52,6 +57,33 @@ class Confirmation:
         solved = zip(self.problem.terms, trial.sizes, trial.betas, strict=True)
         terms = [term.anchored(sizes, beta) for term, sizes, beta in solved]
         self.problem = replace(self.problem, terms=terms)
+
+    def as_today_where_idle(self, factors: FactorSet, today: FactorSet, grid: float) -> FactorSet:
+        """A factor that the study does not decide keeps today's value, and not an arbitrary one.
+
+        That value must be one for all materials, within the range, and on the `grid` if any.
+        """
+
+        counted = [
+            (term, np.union1d(limits.cases, term.weights.any(axis=0).nonzero()))
+            for term, limits in zip(self.problem.terms, self.problem.limits, strict=True)
+        ]
+
+        def sizes(of: FactorSet) -> list[Array]:
+            return [term.sizes(of.of(term.family))[:, cases] for term, cases in counted]
+
+        by_material = {name for own in today.by_material.values() for name in own}
+        found = sizes(factors)
+        for name in self.problem.free:
+            value, (low, high) = today.shared.get(name, np.nan), self.problem.ranges[name]
+            if name in by_material or not low <= value <= high or value == factors.shared[name]:
+                continue
+            if grid and abs(value / grid - round(value / grid)) > 1e-7:
+                continue
+            kept = factors.changed({name: value})
+            if all(map(np.array_equal, sizes(kept), found)) and not self._dips(kept):
+                factors = kept
+        return factors
 
     def best_of(self, name: str, rank: Callable[[Problem], Iterable[FactorSet]]) -> Trial | None:
         """The best set on a grid that the direct solves admit. `rank` lists some, the best first.

@@ -21,7 +21,7 @@ from calibrate.errors import AnalysisError, InputError
 from calibrate.inputs import limits
 from calibrate.inputs.corrections import moved
 from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
-from calibrate.phrases import Phrase, Urgent
+from calibrate.phrases import Name, Phrase, Urgent, urgent
 from calibrate.study.call_count import counting_calls
 from calibrate.study.factor_sets import FactorSet
 from calibrate.study.original import original_of
@@ -76,6 +76,11 @@ def _calibrated(study: Study, progress: Progress) -> StudyResult:
     rounded = search.round(settings.grid)
     found = {CALIBRATED: search.best().trial.factors}
     found |= {ROUNDED: rounded.trial.factors} if rounded else {}
+    if today := study.factor_sets.get(CURRENT):
+        found = {
+            name: direct.as_today_where_idle(each, today, settings.grid * (name == ROUNDED))
+            for name, each in found.items()
+        }
     findings = _findings(search, direct)
     if settings.ladder:
         progress(Phrase("Searching for the fewest changes"), 0.75)
@@ -123,6 +128,13 @@ def _missing(study: Study, found: Sets) -> Iterator[Phrase]:
         yield Phrase(
             "No set on the grid meets the constraints with {count} change(s) or fewer.",
             count=len(missing),
+        )
+    if (wanted := study.settings.recommended) in missing:
+        yield urgent(
+            Phrase(
+                "There is no set “{name}”, so the recommendation changes more factors.",
+                name=Name(wanted),
+            )
         )
 
 

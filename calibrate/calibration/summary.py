@@ -68,7 +68,7 @@ def _family(goal: Goal, index: int, assessment: Assessment) -> dict[str, Any]:
     family, beta = goal.assessor.study.families[index], assessment.solutions[index].beta
     weights = family.weights
     usual = beta[family.member_weights > 0][:, family.cases.usual]
-    summary = {
+    summary: dict[str, Any] = {
         **beta_statistics(beta, weights),
         "usual_min": float(usual.min()) if usual.size else None,
         "target": goal.family_targets[index],

@@ -46,6 +46,7 @@ def test_a_floor_that_one_change_cannot_reach_leaves_that_step_out(tmp_path):
     assert summary["factor_sets"]["changes_2"]["beta"]["min"] >= one + 0.05
     assert "with 1 change(s) or fewer" in " ".join(summary["warnings"])
     assert summary["recommended"] == "rounded"
+    assert "the recommendation changes more factors" in summary["warnings"][0]
 
 
 @pytest.mark.parametrize(
@@ -65,3 +66,8 @@ def test_what_is_refused(tmp_path, changes, fault):
 def test_a_stored_set_may_still_be_called_changes_1(tmp_path):
     study = code.load(tmp_path, **{"factor_sets.changes_1": code.TODAY["steel"]})
     assert list(calibrate.evaluate(study).summary["factor_sets"]) == ["current", "changes_1"]
+
+
+def test_a_factor_that_nothing_decides_keeps_todays_value(tmp_path):
+    sets = calibrate.run(code.load(tmp_path, **NO_WIND)).summary["factor_sets"]
+    assert [sets[name]["factors"]["gW"] for name in ("calibrated", "rounded")] == [1.4, 1.4]

@@ -67,13 +67,11 @@ def sensitivity(result: StudyResult, points: pd.DataFrame, factor_set: str) -> l
         blocks += paged(Figure("sensitivity", title, overview, note), _PANELS)
     for number, axis in enumerate(axes_of(points), start=1):
         title = Phrase("Sensitivity factors against {axis}", axis=Name(axis))
-        file, own = (
-            f"sensitivity-{axis if axis in ('live', 'wind') else number}",
-            panels(families, axis),
-        )
-        for first in range(0, len(own), _PANELS):
+        file = f"sensitivity-{axis if axis in ('live', 'wind') else number}"
+        every = panels(families, axis)
+        for first in range(0, len(every), _PANELS):
             name = file + (f"-{first // _PANELS + 1}" if first else "")
-            some = own[first : first + _PANELS]
+            some = every[first : first + _PANELS]
             blocks.append(Figure(name, title, some, note, columns=3, alike=True, minor=True))
 
     means = pd.concat([mean(own, "family") for own in by_family.values()])

@@ -1,6 +1,8 @@
 """What a comparison concludes. Each conclusion names the points that it covers."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from calibrate.calibration.judge import Safety, Verdict
 from calibrate.calibration.safety import Sets, less_safe
@@ -50,9 +52,18 @@ def effects(every: Sequence[Compared]) -> Iterator[Block]:
         yield from _proposals(first, other)
 
 
+def _agree(one: Any, other: Any) -> bool:
+    """Two sets' figures. A points.csv that was saved again may have lost its last digits."""
+    if isinstance(one, Mapping) and isinstance(other, Mapping):
+        return one.keys() == other.keys() and all(_agree(one[key], other[key]) for key in one)
+    if isinstance(one, float) and isinstance(other, float):
+        return math.isclose(one, other, rel_tol=1e-9, abs_tol=1e-15)
+    return bool(one == other)
+
+
 def _under_today(one: Compared, other: Compared) -> Iterator[Block]:
     before, after = one.sets[CURRENT], other.sets[CURRENT]
-    if before == after:
+    if _agree(before, after):
         yield Phrase(
             "Under today's factors, {one} and {other} agree on the {points} points compared.",
             one=one.label,

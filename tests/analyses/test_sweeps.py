@@ -85,6 +85,7 @@ def test_a_failed_case_is_reported_and_the_rest_go_on(cli, joist):
     assert cli("sweep", joist, "--vary", "target_bta=3,4", "--workers", 1).status == 2
 
 
+@pytest.mark.full_size
 def test_ranges_give_intervals_and_rank_the_statistics(cli, joist):
     # The resistance is proportional to f_m's bias, so each load factor goes as its inverse.
     ranges = ["--range", "statistics.b.std=1:2", "--range", "statistics.f_m.bias=1.3:1.45"]
@@ -101,6 +102,7 @@ def test_ranges_give_intervals_and_rank_the_statistics(cli, joist):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.full_size
 def test_dask_gives_the_same_results_with_a_worker_killed_midway(joist, tmp_path):
     distributed = pytest.importorskip("distributed")
     source, cases = read_source(joist), [{"target_beta": 3 + step / 20} for step in range(6)]

@@ -149,6 +149,7 @@ def test_from_an_edit_to_the_note(user, joist):
     assert (changed["γm"][-2:], changed["γw"][-1]) == (["1,40", "1,39"], wind)
 
 
+@pytest.mark.full_size
 def test_from_other_edits_to_the_report(user, tmp_path):
     page = user.page
     user.view("Testar uma proposta", "Nota desta proposta")

@@ -48,7 +48,8 @@ FEW = {
     "steel_bending": {"sections": ["W 150x13", "VS 950x162"]},
     "bolted_connection": {"diameters": [16, 36], "bolt_counts": [2]},
 }
-SIMULATED = [pytest.param(n, marks=[pytest.mark.full_size] * (n not in FEW)) for n in FAMILIES]
+QUICK = set(FEW) - {"rc_beam_bending"}  # which is the slowest to simulate
+SIMULATED = [pytest.param(n, marks=[pytest.mark.full_size] * (n not in QUICK)) for n in FAMILIES]
 
 
 @pytest.fixture

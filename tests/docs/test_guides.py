@@ -7,6 +7,7 @@ from tests.helpers.guides import PAGES, follow, unprinted
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.full_size
 def test_a_guide_runs_and_prints_what_it_quotes(page, cli, monkeypatch, shared_cache):
     # Pages and workbooks take most of a command's time, and have their own tests.
     monkeypatch.setattr(report_folder, "report_files", lambda *_: {"report.html": b""})

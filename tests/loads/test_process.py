@@ -183,6 +183,7 @@ def test_a_speed_that_is_the_greatest_of_many_is_still_one_years(tmp_path):
     assert [warning for warning in study.warnings if "taken as one year's" in warning]
 
 
+@pytest.mark.full_size
 def test_verify_simulates_histories_and_so_catches_a_wrong_lifetime_load(
     cli, tmp_path, monkeypatch
 ):

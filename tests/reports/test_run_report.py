@@ -213,6 +213,7 @@ def test_points_csv_may_gain_a_column_but_not_lose_a_name(cli, joist):
         assert "Was it edited?" in cli("compare", "a", "b", "--no-figures").err
 
 
+@pytest.mark.full_size
 def test_other_processes_draw_the_same_figures(cli, joist):
     command = [sys.executable, "-m", "calibrate", "evaluate", joist, "--out", "apart"]
     subprocess.run(command, check=True, capture_output=True)

@@ -92,7 +92,7 @@ def test_random_limit_states_agree_with_openturns(tmp_path, seed):
     [
         *((name, "form", 0.002) for name in ("rc_beam_bending", "rc_column", "steel_bending")),
         *((name, "form", 0.002) for name in ("rc_beam_shear", "prestressed_beam", "steel_tension")),
-        ("rc_beam_bending", "exact", 0.015),
+        pytest.param("rc_beam_bending", "exact", 0.015, marks=pytest.mark.full_size),
         ("bolted_connection", "exact", 0.01),
         ("bolted_connection", "sorm", 0.002),
     ],

@@ -67,6 +67,7 @@ def outcome(study):
 
 @settings(max_examples=50, phases=[Phase.generate])
 @given(st.data())
+@pytest.mark.full_size
 def test_changing_any_number_changes_the_result_or_gives_a_warning(data):
     chosen = data.draw(st.lists(st.sampled_from(list(LAYERS)), unique=True, max_size=14))
     chosen = [k for k in chosen if f"{k.partition('.load_ratios')[0]}.load_cases" not in chosen]

@@ -34,7 +34,7 @@ def keep_freed_memory() -> None:
     back to the system, and faulting them in again can take longer than the arithmetic."""
     if sys.platform == "linux":
         with suppress(AttributeError):  # only glibc has it
-            for option, megabytes in ((_TRIM_THRESHOLD, 64), (_MMAP_THRESHOLD, 32)):
+            for option, megabytes in ((_TRIM_THRESHOLD, 32), (_MMAP_THRESHOLD, 4)):
                 ctypes.CDLL(None).mallopt(option, megabytes << 20)
 
 

@@ -8,7 +8,7 @@ from calibrate.calibration.result import StudyResult
 from calibrate.inputs.goal import CALIBRATED
 from calibrate.reports.document import Document
 from calibrate.reports.documents.run import RunReport
-from calibrate.reports.explorer.model import MOST_POINTS, explorer_of
+from calibrate.reports.explorer.model import explorer_of
 from calibrate.reports.explorer.panel import panel
 from calibrate.reports.folders.kept_calibration import keep_calibration
 from calibrate.reports.folders.report_folder import check_writable, report_files, write_folder
@@ -25,8 +25,6 @@ def report_of(result: StudyResult) -> Document:
 
 def with_sliders(document: Document, result: StudyResult) -> Document:
     """Only a page needs their tables. A study may have no factor to move."""
-    if result.study.points > MOST_POINTS:  # it has no sliders, and its files need the memory
-        result.goal.assessor.forget_tables()
     if not any(family.factor_names for family in result.study.families):
         return document
     return replace(

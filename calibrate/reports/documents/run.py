@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,7 @@ from calibrate.reports.documents.risk import family_risk_table, objective_format
 from calibrate.reports.documents.scatter import scatter
 from calibrate.reports.documents.search import holds_table, search_blocks
 from calibrate.reports.documents.sensitivity import sensitivity
+from calibrate.reports.explorer.model import MOST_POINTS
 from calibrate.reports.formats.points import points_table
 
 _WEAKEST = 10
@@ -81,9 +83,14 @@ class RunReport:
     """`main` is the set that the report is about."""
 
     def __init__(self, result: StudyResult, main: str | None = None) -> None:
-        self.result, self.summary, self.points = result, result.summary, result.lean_points()
+        self.result, self.summary = result, result.summary
         self.sets: dict[str, Any] = self.summary["factor_sets"]
         self.main = main or result.recommended or list(self.sets)[-1]
+        self.compared = [name for name in dict.fromkeys((CURRENT, self.main)) if name in self.sets]
+        if result.study.points > MOST_POINTS:  # it has no sliders, and the report needs the memory
+            _ = self._scatter
+            result.goal.assessor.forget_tables()
+        self.points = result.lean_points()
         self.colours = set_colours(list(self.sets))
         # The ladder has its own table and figure, so its other steps are left out of the rest.
         steps = ladder.steps_of(self.summary)
@@ -98,10 +105,14 @@ class RunReport:
         }
         self.targets = {name: f["target"] for name, f in self.sets[self.main]["families"].items()}
 
+    @cached_property
+    def _scatter(self) -> list[Block]:
+        return scatter(self.result, self.compared)
+
     def document(self) -> Document:
         study, curves = self.result.study, list(self.curves.values())
         targets = list(self.targets.values())
-        compared = [name for name in dict.fromkeys((CURRENT, self.main)) if name in self.sets]
+        compared = self.compared
         drawn = [self.curves[name] for name in compared]
         envelopes = envelope_figure("envelopes", drawn, targets)
         if curves[0].points["material"].nunique() > 1:
@@ -133,7 +144,7 @@ class RunReport:
             Section(Phrase("Basis and limits"), list(basis(self.result)), for_any_set=True),
             Section(Phrase("Envelopes"), envelopes),
             Section(Phrase("By family"), [by_family, self._families()]),
-            Section(Phrase("Scatter"), scatter(self.result, compared)),
+            Section(Phrase("Scatter"), self._scatter),
             Section(Phrase("Map"), beta_map(self.result, self.points, compared)),
             Section(Phrase("Design"), design_blocks(self.result, compared)),
             Section(Phrase("Weakest points"), [*map(self.weakest, compared), self._usual()]),

@@ -65,7 +65,7 @@ class Confirmation:
         """
 
         counted = [
-            (term, np.union1d(limits.cases, term.weights.any(axis=0).nonzero()))
+            (term, np.union1d(limits.cases, np.flatnonzero(term.weights.any(axis=0))))
             for term, limits in zip(self.problem.terms, self.problem.limits, strict=True)
         ]
 

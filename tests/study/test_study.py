@@ -15,7 +15,12 @@ def results(study, changes=None):
 
 
 @pytest.mark.parametrize(
-    ("name", "language"), [("nbr6118", "en"), pytest.param("nbr8681", "pt-BR", marks=pytest.mark.full_size), ("eurocode", "en")]
+    ("name", "language"),
+    [
+        ("nbr6118", "en"),
+        pytest.param("nbr8681", "pt-BR", marks=pytest.mark.full_size),
+        ("eurocode", "en"),
+    ],
 )
 def test_an_unedited_copy_gives_the_bundled_result(cli, name, language, shared_cache):
     assert cli("init", "mine", "--from", name, "--lang", language).status == 0

@@ -16,6 +16,7 @@ VARY = ["--vary", "target_beta=3.0,3.5", "--vary", "statistics.L_50.cov=0.25,40%
 QUIET = ["--json", "--no-figures"]
 
 
+@pytest.mark.full_size
 def test_each_case_equals_a_single_run(cli, joist):
     found = cli("sweep", joist, *VARY, *QUIET, "--workers", 2).json
     singles = [

@@ -61,6 +61,7 @@ def test_a_calibration_stays_beside_the_next_and_for_longer_under_a_name(visit):
     assert "0.34 → 0.42" in told
 
 
+@pytest.mark.full_size
 def test_a_calibration_that_fails_is_not_tried_again_until_something_changes(visit):
     stages = []
     visit.space.change("min_beta", 7.5)

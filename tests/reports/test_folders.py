@@ -87,6 +87,7 @@ def test_a_failed_init_removes_what_it_wrote(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.full_size
 def test_a_run_writes_its_files_though_nobody_reads_its_output(tmp_path, joist):
     reader, writer = os.pipe()
     os.close(reader)

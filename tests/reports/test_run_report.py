@@ -118,6 +118,7 @@ def test_an_interrupted_run_leaves_the_previous_report_whole(
     assert contents("run") == before
 
 
+@pytest.mark.full_size
 def test_a_report_that_excel_holds_loses_no_result(cli, joist, coarse_joist, monkeypatch):
     cli("evaluate", joist, "--out", "run", "--no-figures")
     before, replace = contents("run"), Path.replace

@@ -294,6 +294,7 @@ def test_only_a_note_that_nobody_edited_is_replaced(cli, tmp_path):
     assert [path.name for path in (tmp_path / "a").iterdir()] == ["note.docx"]
 
 
+@pytest.mark.full_size
 def test_writer_opens_it_with_its_equations_and_figures(stronger, tmp_path):
     program("lowriter")
     (tmp_path / "note.docx").write_bytes(note_bytes(stronger, None, "pt-BR"))

@@ -77,6 +77,14 @@ class LimitStateReliability(Reliability):
         points = self._points(members)
         return least([curves.interpolate(sizes, points) for curves in self._curves])
 
+    def can_estimate(self, sizes: Array) -> bool:
+        (low, high), sizes = self._reach, sizes.ravel()
+        return self._method == "form" and bool(((sizes >= low) & (sizes <= high)).all())
+
+    @property
+    def solves_quickly(self) -> bool:
+        return self._method == "form"
+
     def _points(self, members: Array) -> Array:
         cases = self.family.shape[1]
         points: Array = members[:, None] * cases + np.arange(cases)

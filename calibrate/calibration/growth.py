@@ -8,7 +8,6 @@ from calibrate.calibration.assessment import Assessment, Assessor
 from calibrate.calibration.goal import Goal
 from calibrate.calibration.risk import relative_change, risk_of
 from calibrate.errors import AnalysisError
-from calibrate.study.family import LimitStateFamily
 
 _GOOD_TABLE = 0.01
 _RATIOS = 0.25, 4.0  # the least and the most that a family's resistance is scaled by
@@ -31,15 +30,8 @@ def _on_tables(assessor: Assessor, index: int, start: Assessment, ratio: float) 
 
 
 def _tables_serve(assessor: Assessor, index: int, start: Assessment, ratio: float) -> bool:
-    family, method = assessor.study.families[index], assessor.study.settings.method
-    if method == "sorm" or start.solutions[index].table_error.max() > _GOOD_TABLE:
-        return False
-    if not isinstance(family, LimitStateFamily):
-        return True
-    assert family.reach is not None
-    sizes = ratio * start.sizes[index].ravel()
-    low, high = map(np.ravel, family.reach)
-    return method == "form" and bool(((sizes >= low) & (sizes <= high)).all())
+    are_close = start.solutions[index].table_error.max() <= _GOOD_TABLE
+    return are_close and assessor.reliabilities[index].can_estimate(ratio * start.sizes[index])
 
 
 def even_risk_change(goal: Goal, growth: float) -> float | None:

@@ -209,6 +209,17 @@ class SeparableReliability(Reliability):
         )
         return beta, slope / sizes
 
+    def can_estimate(self, sizes: Array) -> bool:
+        return self._method != "sorm"
+
+    @property
+    def solves_quickly(self) -> bool:
+        return self._method != "sorm"
+
+    @property
+    def has_proven_tables(self) -> bool:
+        return self.family.is_built_in
+
     def _outcomes(self, sizes: Array, members: Array) -> list[Outcome]:
         tables = [pair.look_up(-np.log(sizes), members) for pair in self.pairs]
         pairs = list(zip(self.pairs, tables, strict=True))

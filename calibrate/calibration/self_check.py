@@ -12,11 +12,9 @@ import numpy as np
 from calibrate.calibration.assessment import Assessment
 from calibrate.calibration.reliability import reliability_of
 from calibrate.calibration.solution import HIGHEST_TARGET, Reliability
-from calibrate.inputs.settings import OwnFamily
 from calibrate.phrases import Name, Phrase, joined, urgent
 from calibrate.probability.adaptive_sampling import ROUGH, Effort
 from calibrate.study.family import Family
-from calibrate.study.limit_states import python_parts
 from calibrate.study.study import Study
 
 # FORM's error on the bundled studies reaches 0.29. It grows with β, so above 3.75 this share rules.
@@ -51,8 +49,7 @@ def self_check(study: Study, sets: Mapping[str, Assessment], brief: bool) -> Ite
 
 def _has_formulas(family: Family) -> bool:
     """A Python function may take seconds for one value, so it is left to its author."""
-    in_python = any(python_parts(each.function) for each in family.functions)
-    return isinstance(family.settings, OwnFamily) and not in_python
+    return not (family.is_built_in or family.calls_python)
 
 
 def _work(family: Family) -> float:

@@ -70,6 +70,20 @@ class Reliability(ABC):
         """β and dβ/d size at [..., member, case]. The least β is taken after interpolating."""
 
     @abstractmethod
+    def can_estimate(self, sizes: Array) -> bool:
+        """Whether the tables are by the study's own method, and reach these sizes."""
+
+    @property
+    @abstractmethod
+    def solves_quickly(self) -> bool:
+        """Whether a direct solve needs neither curvatures nor sampling."""
+
+    @property
+    def has_proven_tables(self) -> bool:
+        """Whether the tests hold them close to direct solves. A typed formula may have a kink."""
+        return False
+
+    @abstractmethod
     def _outcomes(self, sizes: Array, members: Array) -> list[Outcome]:
         """One for each combination, at the sizes [member, case] of these members."""
 

@@ -13,7 +13,6 @@ from calibrate.calibration.growth import even_risk_change
 from calibrate.calibration.judge import BETA_FALL
 from calibrate.calibration.terms import Constraint
 from calibrate.calibration.trials import trial_of
-from calibrate.study.family import SeparableFamily
 
 
 def beta_statistics(beta: Array, weights: Array) -> dict[str, float]:
@@ -78,19 +77,13 @@ def _family(goal: Goal, index: int, assessment: Assessment) -> dict[str, Any]:
     }
     if not (today := goal.today):
         return summary
-    load_change, old = None, today.solutions[index].beta
-    if isinstance(family, SeparableFamily):
-        # The weighted design load of Santiago et al. (2020), Section 5.3.
-        after, before = (
-            family.design_loads(each.factors.of(family)) @ family.cases.weights
-            for each in (assessment, today)
-        )
-        load_change = float(after / before - 1)
+    old = today.solutions[index].beta
+    load, load_today = (family.mean_design_load(e.factors.of(family)) for e in (assessment, today))
     sizes = assessment.sizes[index], today.sizes[index]
     return summary | {
         "risk_change": risk.relative_change(summary["risk"], goal.risks_today[index]),
         "weaker_share": risk.weaker_share(beta, old, weights),
-        "design_load_change": load_change,
+        "design_load_change": load / load_today - 1 if load and load_today else None,
         "resistance_change": risk.resistance_change(*sizes, weights),
     }
 

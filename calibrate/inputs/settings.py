@@ -218,6 +218,31 @@ class FamilySettings(Loading):
     load_model_error: str | None = None
     system: Literal["series", "parallel"] | None = None
 
+    # What the user typed. A built-in family has its formulas and members in members/ instead.
+
+    @property
+    def typed_design(self) -> str:
+        """The design resistance, or the size."""
+        return ""
+
+    @property
+    def typed_reality(self) -> dict[str, str]:
+        """The real resistance, or the limit states, by name."""
+        return {}
+
+    @property
+    def typed_steps(self) -> dict[str, str]:
+        return {}
+
+    @property
+    def members_file(self) -> str | None:
+        return None
+
+    @property
+    def has_load_formulas(self) -> bool:
+        """Whether it takes a design load and combinations from the load settings."""
+        return True
+
 
 def _members(value: Any, as_a_list: Callable[[Any], Any]) -> Any:
     return value if isinstance(value, str) else as_a_list(value)
@@ -234,6 +259,14 @@ class OwnFamily(FamilySettings):
     sheet: str | None = None
     steps: Annotated[dict[str, FormulaText], Field(max_length=limits.STEPS)] = {}
 
+    @property
+    def typed_steps(self) -> dict[str, str]:
+        return self.steps
+
+    @property
+    def members_file(self) -> str | None:
+        return self.members if isinstance(self.members, str) else None
+
     @model_validator(mode="after")
     def _a_sheet_needs_a_file(self) -> Self:
         if self.sheet and isinstance(self.members, list):
@@ -245,6 +278,14 @@ class FormulaFamily(OwnFamily):
     resistance: FormulaText
     design_resistance: FormulaText
 
+    @property
+    def typed_design(self) -> str:
+        return self.design_resistance
+
+    @property
+    def typed_reality(self) -> dict[str, str]:
+        return {"resistance": self.resistance}
+
 
 class LimitStateSettings(OwnFamily):
     design: FormulaText
@@ -253,6 +294,18 @@ class LimitStateSettings(OwnFamily):
         Field(min_length=1, max_length=limits.COMBINATIONS),
         BeforeValidator(_named),
     ]
+
+    @property
+    def typed_design(self) -> str:
+        return self.design
+
+    @property
+    def typed_reality(self) -> dict[str, str]:
+        return self.limit_state
+
+    @property
+    def has_load_formulas(self) -> bool:
+        return False
 
     @model_validator(mode="after")
     def _says_it_once(self) -> Self:

@@ -91,6 +91,10 @@ class Members(MemberList):
     design_resistance: Equation
     random: tuple[str, ...] | None
 
+    def equations(self) -> tuple[dict[str, Equation], dict[str, Equation]]:
+        """Those of the design and those of reality, by their keys in a study."""
+        return {"design_resistance": self.design_resistance}, {"resistance": self.resistance}
+
 
 @dataclass(frozen=True)
 class LimitStateMembers(MemberList):
@@ -105,6 +109,11 @@ class LimitStateMembers(MemberList):
     random: tuple[str, ...] | None
     divisor: Equation | None = None
     size_name: str = SIZE
+
+    def equations(self) -> tuple[dict[str, Equation], dict[str, Equation]]:
+        """Those of the design and those of reality, by their keys in a study."""
+        real = {f"limit_state.{label}": each for label, each in self.limit_states.items()}
+        return {"design": self.design}, real
 
 
 def columns(rows: Sequence[Mapping[str, Any]]) -> dict[str, Array]:

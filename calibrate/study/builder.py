@@ -11,6 +11,7 @@ from calibrate.inputs.settings import (
     FamilySettings,
     FormulaFamily,
     LimitStateSettings,
+    OwnFamily,
     Settings,
 )
 from calibrate.inputs.source import Source
@@ -83,7 +84,7 @@ class FamilyBuilder:
             self.warnings.extend(joined(": ", [name, w]) for w in members.warnings)
         with faults.gather():
             levels = levels_of(own, self.settings)
-            load_cases = cases.load_cases(levels, optional=isinstance(own, LimitStateSettings))
+            load_cases = cases.load_cases(levels, optional=not own.has_load_formulas)
         if members is None or load_cases is None:
             raise InputError(*faults)
         _check_named_factors(members, load_cases)
@@ -114,7 +115,7 @@ class FamilyBuilder:
         names = {name for each in members.limit_states.values() for name in each.names}
         layout.refuse_factors_in(sorted(names - known - {members.size_name}), self.settings)
         design = layout.design(members.design, with_responsibility=True)
-        if isinstance(layout.own, LimitStateSettings) and isinstance(layout.own.members, str):
+        if layout.own.members_file:
             sides = Sides(layout, self.statistics, self.warnings)
             sides.check_left_out(names & set(layout.member_values), design)
         return self._of_limit_states(layout, members, design, {})
@@ -132,7 +133,7 @@ class FamilyBuilder:
         )
 
     def _members(self, name: str, own: FamilySettings, steps: Steps) -> Members | LimitStateMembers:
-        if isinstance(own, FormulaFamily | LimitStateSettings):
+        if isinstance(own, OwnFamily):
             study = self.source, self.settings, self.statistics, self.warnings
             return OwnMembers(name, own, steps, *study).read()
         sizes = own.model_dump(exclude=set(FamilySettings.model_fields) - {"load_model_error"})

@@ -6,7 +6,7 @@ import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.probability.sized import SizedLimitState
-from calibrate.study.family import Family, LimitStateFamily
+from calibrate.study.family import Family
 from calibrate.study.floors import floors
 from calibrate.study.margin import Margin
 
@@ -16,21 +16,17 @@ _POINTS, _SAMPLES, _WIDTH = 500, 200, 1.5
 
 
 def dropped_floor_mattered(family: Family) -> bool:
-    if not isinstance(family, LimitStateFamily) or family.reach is None:
-        return False
-    least_sizes = family.reach[0]
-    points = np.argsort(least_sizes)[:_POINTS]
-    return any(
-        _mattered(each, points, least_sizes[points]) for each in family.limit_states.values()
-    )
+    return any(_mattered(*each) for each in family.at_least_sizes())
 
 
-def _mattered(limit_state: SizedLimitState, points: Array, sizes: Array) -> bool:
+def _mattered(limit_state: SizedLimitState, least_sizes: Array) -> bool:
     margin = limit_state.function.function
     if not isinstance(margin, Margin) or not (found := list(floors(margin.load))):
         return False
     if len(found) > 1:
         return True  # two loads that are both favourable had a product above zero
+    points = np.argsort(least_sizes)[:_POINTS]
+    sizes = least_sizes[points]
 
     def values_at(u: Array) -> dict[str, Array]:
         return limit_state.values(points, sizes, u[..., None] * np.ones(len(points)))

@@ -1,25 +1,30 @@
 """A family of calibration points: each of its members under each of its load cases.
 
 The factors reach a point through one number, its *size*: how large the code makes the member.
+
+There are two kinds. Only the builder and `reliability_of` tell them apart: other code asks `Family`
+or `Reliability` for what it needs.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, cast
+from typing import Any, ClassVar, cast
 
 import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.inputs.formulas import Formula, Steps
+from calibrate.inputs.python_function import PythonFunction
 from calibrate.inputs.settings import FamilySettings
-from calibrate.loads.cases import LoadCases
+from calibrate.loads.cases import TURKSTRA, LoadCases
 from calibrate.members.base import SIZE, Equation, MemberList, Members
 from calibrate.phrases import Phrase
 from calibrate.probability.functions import RandomFunction
 from calibrate.probability.sized import SizedLimitState
+from calibrate.study import process_load
 from calibrate.study.margin import Margin
 from calibrate.study.variables import Quantity
 
@@ -43,6 +48,8 @@ class Family(ABC):
     steps: Steps
     design: Formula
     divisor: Equation | None
+
+    size_may_be_zero: ClassVar[bool]
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -85,9 +92,40 @@ class Family(ABC):
         """The names in `functions` that have statistics, even if their deviation is zero."""
 
     @property
+    def without_statistics(self) -> set[str]:
+        """The names that `functions` take as plain numbers."""
+        return {name for each in self.functions for name in each.constants} - self.with_statistics
+
+    @abstractmethod
+    def correlates(self, pair: Collection[str]) -> bool:
+        """Whether a correlation between these two variables would act."""
+
+    @abstractmethod
+    def at_least_sizes(self) -> list[tuple[SizedLimitState, Array]]:
+        """Each limit state that is solved in one piece, with the least size of each point."""
+
+    @property
+    def is_built_in(self) -> bool:
+        return not self.settings.typed_design
+
+    @property
+    def calls_python(self) -> bool:
+        return any(isinstance(g, PythonFunction) for g in self.settings.typed_reality.values())
+
+    @property
     def has_load_formulas(self) -> bool:
         """Whether it takes a design load and combinations from the load settings."""
-        return True
+        return self.settings.has_load_formulas
+
+    @property
+    def has_lifetime_load(self) -> bool:
+        """Whether its one load is that of `method = "process"`."""
+        return self.combinations is process_load.COMBINATIONS
+
+    @property
+    def has_nbr_loads(self) -> bool:
+        """Whether `combinations` are NBR's dead, live and wind load, over the nominal dead load."""
+        return self.combinations in (TURKSTRA, process_load.COMBINATIONS)
 
     @property
     def factor_names(self) -> list[str]:
@@ -112,6 +150,13 @@ class Family(ABC):
     def checked_sizes(self, factors: Factors) -> Array:
         """For one factor set. A design with no meaning is refused, with its place."""
 
+    @abstractmethod
+    def mean_design_load(self, factors: Factors) -> float | None:
+        """Weighted over the load cases (Santiago et al. 2020, Section 5.3).
+
+        There is none unless each load case has one design load for all the members.
+        """
+
     def point(self, member: int, case: int) -> str:
         return f"{self.name} ({self.members.each[member].name}; {self.cases.labels[case]})"
 
@@ -131,6 +176,8 @@ class SeparableFamily(Family):
     resistance: Quantity
     loads: Mapping[str, Quantity]  # each combination with its model error
 
+    size_may_be_zero = False  # its logarithm is taken
+
     @property
     def members_in_design(self) -> Mapping[str, Array]:
         return {}
@@ -147,6 +194,18 @@ class SeparableFamily(Family):
     @property
     def with_statistics(self) -> set[str]:
         return {name for side in (self.resistance, *self.loads.values()) for name in side.nominal}
+
+    @property
+    def without_statistics(self) -> set[str]:
+        """A member's plain value may have the name of a random load, as a span L has."""
+        plain = self.resistance.function.constants.keys() - self.resistance.nominal.keys()
+        return super().without_statistics | plain
+
+    def correlates(self, pair: Collection[str]) -> bool:
+        return False
+
+    def at_least_sizes(self) -> list[tuple[SizedLimitState, Array]]:
+        return []
 
     def design_resistances(self, factors: Factors) -> Array:
         """R_d, as [..., member]."""
@@ -172,6 +231,9 @@ class SeparableFamily(Family):
     def design_loads(self, factors: Factors) -> Array:
         """S_d over the nominal dead load, as [..., case]."""
         return self.design({**self.with_tied(factors), **self.case_values}) * np.ones(self.shape[1])
+
+    def mean_design_load(self, factors: Factors) -> float:
+        return float(self.design_loads(factors) @ self.cases.weights)
 
     def sizes(self, factors: Factors, members: Array | slice = ALL) -> Array:
         with np.errstate(all="ignore"):
@@ -206,13 +268,15 @@ class SeparableFamily(Family):
 
 @dataclass(frozen=True)
 class LimitStateFamily(Family):
-    """Any limit states, each with a row for each point. Its size may be zero."""
+    """Any limit states, each with a row for each point."""
 
     limit_states: Mapping[str, SizedLimitState]
     nominal: Mapping[str, Mapping[str, Array]]  # of each limit state's variables, by point
     fingerprint: str
     joint: SizedLimitState | None = None  # all its limit states as one, if they are a system
     reach: tuple[Array, Array] | None = None  # the sizes that each point is tabulated between
+
+    size_may_be_zero = True
 
     @property
     def members_in_design(self) -> Mapping[str, Array]:
@@ -229,9 +293,15 @@ class LimitStateFamily(Family):
     def with_statistics(self) -> set[str]:
         return {name for each in self.nominal.values() for name in each}
 
-    @property
-    def has_load_formulas(self) -> bool:
-        return any(isinstance(function.function, Margin) for function in self.functions)
+    def correlates(self, pair: Collection[str]) -> bool:
+        return any(set(pair) <= each.marginals.keys() for each in self.functions)
+
+    def at_least_sizes(self) -> list[tuple[SizedLimitState, Array]]:
+        assert self.reach is not None
+        return [(each, self.reach[0]) for each in self.limit_states.values()]
+
+    def mean_design_load(self, factors: Factors) -> None:
+        return None
 
     def unchecked_sizes(self, factors: Factors, members: Array | slice = ALL) -> Array:
         divisor = np.ones(self.shape[0])

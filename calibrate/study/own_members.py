@@ -8,7 +8,7 @@ from calibrate.errors import InputError
 from calibrate.inputs.formulas import Formula, Steps
 from calibrate.inputs.member_sheet import Wanted, read_members
 from calibrate.inputs.python_function import PythonFunction
-from calibrate.inputs.settings import WEIGHT, Entry, FormulaFamily, LimitStateSettings, Settings
+from calibrate.inputs.settings import WEIGHT, Entry, OwnFamily, Settings
 from calibrate.inputs.source import Source
 from calibrate.inputs.statistics import Statistics
 from calibrate.loads import cases
@@ -24,7 +24,7 @@ _BY_POSITION = (Parameter.POSITIONAL_ONLY, Parameter.VAR_POSITIONAL)
 @dataclass(frozen=True)
 class OwnMembers:
     name: str
-    own: FormulaFamily | LimitStateSettings
+    own: OwnFamily
     steps: Steps
     source: Source
     settings: Settings
@@ -44,12 +44,12 @@ class OwnMembers:
                 )
             )
         members = members_of(entries, is_a_value)
-        if isinstance(own, FormulaFamily):
-            real, design = Formula(own.resistance, steps), Formula(own.design_resistance, steps)
-            return Members(members, real, design, None)
+        design = Formula(own.typed_design, steps)
+        if own.has_load_formulas:
+            return Members(members, Formula(own.typed_reality["resistance"], steps), design, None)
         values = [*members[0].values, *self._values_of_load_cases()]
-        states = {label: self._limit_state(text, values) for label, text in own.limit_state.items()}
-        return LimitStateMembers(members, Formula(own.design, steps), states, None)
+        states = {name: self._limit_state(text, values) for name, text in own.typed_reality.items()}
+        return LimitStateMembers(members, design, states, None)
 
     def _entries(self, wanted: Wanted) -> list[Entry]:
         own = self.own
@@ -61,12 +61,13 @@ class OwnMembers:
 
     def _wanted(self) -> Wanted:
         own, elsewhere = self.own, set(self._values_of_load_cases())
-        if isinstance(own, LimitStateSettings):
-            of_member, others = self._names([own.design]), self._names(own.limit_state.values())
-            elsewhere.add(SIZE)
-        else:
-            of_member = self._names([own.resistance, own.design_resistance])
+        design, real = self._names([own.typed_design]), self._names(own.typed_reality.values())
+        if own.has_load_formulas:
+            of_member = design | real
             others = self._names(cases.own_formulas(levels_of(own, self.settings)))
+        else:
+            of_member, others = design, real
+            elsewhere.add(SIZE)
 
         def is_surely_a_column(name: str) -> bool:
             """Headers are often typed in capitals. But a column e is hardly the model error E."""

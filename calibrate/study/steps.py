@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from calibrate.errors import Faults, InputError, suggest
 from calibrate.inputs.formulas import Formula, Steps, functions_called
-from calibrate.inputs.settings import FamilySettings, LimitStateSettings, OwnFamily, Settings
+from calibrate.inputs.settings import FamilySettings, Settings
 from calibrate.inputs.statistics import Statistics
 from calibrate.loads import cases
 from calibrate.members.base import SIZE, Equation, LimitStateMembers, Members
@@ -19,7 +19,7 @@ from calibrate.study.layout import FamilyLayout
 
 def read_steps(own: FamilySettings) -> Steps:
     """Each may use only those above it."""
-    typed = own.steps if isinstance(own, OwnFamily) else {}
+    typed = own.typed_steps
     steps = {unicodedata.normalize("NFC", name): Formula(text) for name, text in typed.items()}
     faults, above = Faults(), set[str]()
     for name, step in steps.items():
@@ -66,7 +66,7 @@ class StepCheck:
     ) -> None:
         self._layout, self._steps, self._statistics = layout, layout.steps, statistics
         self._design, self._real = _formulas(layout, members)
-        self._sizes = {SIZE} if isinstance(layout.own, LimitStateSettings) else set()
+        self._sizes = set() if layout.own.has_load_formulas else {SIZE}
         self._values = {*layout.member_values, *layout.case_values, *layout.named}
         self._variables = {name: statistics.origins[name, v] for name, v in statistics.rows}
         self._factors = {*settings.factors, *filter(settings.names_factor, [cases.DEAD_ALONE])}
@@ -149,13 +149,11 @@ def _formulas(
     layout: FamilyLayout, members: Members | LimitStateMembers
 ) -> tuple[dict[str, Equation], dict[str, Equation]]:
     """The formulas of the design and those of reality, by their keys in a study."""
-    if isinstance(members, LimitStateMembers):
-        real = {f"limit_state.{label}": each for label, each in members.limit_states.items()}
-        return {"design": members.design}, real
+    design, real = members.equations()
+    if not layout.own.has_load_formulas:
+        return design, real
     design_load = cases.design_load(layout.levels, dead_alone=False).text
-    design = {"design_resistance": members.design_resistance}
     design["design_load"] = Formula(design_load, layout.steps)
-    real = {"resistance": members.resistance}
     for label, text in cases.combinations(layout.levels).items():
         real[f"combinations.{label}"] = Formula(text, layout.steps)
     if error := layout.own.load_model_error:

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from calibrate.errors import Faults
-from calibrate.inputs.settings import Loading, OwnFamily, Settings
+from calibrate.inputs.settings import Loading, Settings
 from calibrate.inputs.statistics import Statistics
 from calibrate.loads import cases
 from calibrate.members.base import SIZE
 from calibrate.phrases import Phrase
 from calibrate.study.factor_sets import FactorSet
-from calibrate.study.family import Family, SeparableFamily
+from calibrate.study.family import Family
 from calibrate.study.layout import FamilyLayout, levels_of
 
 _LIVE_LOADS = {"L_apt", "L_50"}  # what [live_load] gives a study
@@ -21,10 +21,8 @@ _NEAR_ONE = 0.5, 2.0  # a mean in this range may well be a multiple of the nomin
 def check_values(family: Family, layout: FamilyLayout, statistics: Statistics) -> Iterator[Phrase]:
     """A member's value that nothing reads is refused. The other slips get a warning."""
     designed = {name for equation in family.design_equations for name in equation.names}
-    fixed = {name for function in family.functions for name in function.constants}
-    real = fixed | {name for function in family.functions for name in function.marginals}
-    own = isinstance(family.settings, OwnFamily)
-    if own:
+    real = {name for each in family.functions for name in (*each.constants, *each.marginals)}
+    if not family.is_built_in:
         in_steps = {name for step in layout.steps.values() for name in step.names}
         Faults(
             Phrase("members: no formula uses {name}. Is it misspelt?", name=repr(name))
@@ -32,11 +30,11 @@ def check_values(family: Family, layout: FamilyLayout, statistics: Statistics) -
             if not _is_read(name, designed | real | in_steps, layout)
         ).raise_if_any()
 
-    constants = fixed - family.with_statistics - (set() if own else set(layout.member_values))
+    constants = family.without_statistics
+    if family.is_built_in:
+        constants -= layout.member_values.keys()
     if not family.has_load_formulas:
         constants -= {SIZE}
-    if own and isinstance(family, SeparableFamily):  # where a load may be a namesake of one
-        constants |= family.resistance.function.constants.keys() - family.resistance.nominal.keys()
     yield from (
         Phrase(
             "{family}: {name} is a constant here, as its statistics are for other variants.",
@@ -186,8 +184,7 @@ def _idle_correlations(settings: Settings, families: Sequence[Family]) -> Iterat
     for family in families:
         levels = reversed(levels_of(family.settings, settings))
         own = {frozenset(c.between): c for level in levels for c in level.correlations or ()}
-        for function in () if isinstance(family, SeparableFamily) else family.functions:
-            acting |= {id(c) for pair, c in own.items() if pair <= function.marginals.keys()}
+        acting |= {id(each) for pair, each in own.items() if family.correlates(pair)}
     for prefix, level in _levels(settings, families).items():
         for each in level.correlations or ():
             if id(each) not in acting:

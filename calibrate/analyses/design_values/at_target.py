@@ -135,7 +135,7 @@ def _size_for(
     beta = cache(beta)
     enough = beta(guess) >= target
     ratios = np.exp(0.05 * 2.0 ** np.arange(_WIDENINGS + 1))
-    smaller = [*guess / ratios] + [0.0] * (not isinstance(family, SeparableFamily))
+    smaller = [*guess / ratios] + [0.0] * family.size_may_be_zero
     larger = [*guess * ratios]
 
     def crossing(sizes: list[float]) -> float | None:

@@ -13,8 +13,7 @@ from calibrate.analyses.design_values.terms import Monomial, alternatives
 from calibrate.inputs.formulas import Tree, names_in
 from calibrate.inputs.settings import Loading
 from calibrate.loads import cases
-from calibrate.study.family import Family, SeparableFamily
-from calibrate.study.process_load import COMBINATIONS
+from calibrate.study.family import Family
 
 GAMMA_R = "gamma_R"
 
@@ -70,12 +69,7 @@ def factors_of(
         return Factors({}, {}, {}, None)
     held = {n: design.factors[n] for n in fixed if n in design.factors}
     of_loads, loads_before = _load_factors(design, parts, held)
-    usual = {}
-    if isinstance(family, SeparableFamily) and family.combinations in (
-        cases.TURKSTRA,
-        COMBINATIONS,
-    ):
-        usual = _of_nbr(design, combinations)
+    usual = _of_nbr(design, combinations) if family.has_nbr_loads else {}
     return Factors(of_resistance | usual | of_loads, before | loads_before, gamma_R, parts)
 
 
@@ -92,7 +86,7 @@ def _hides_a_load(reality: Reality, found: AtTarget, parts: object) -> bool:
 def _combinations(
     family: Family, point: int, found: Mapping[str, AtTarget], realities: Mapping[str, Reality]
 ) -> Mapping[str, Combination]:
-    if isinstance(family, SeparableFamily) and family.combinations is COMBINATIONS:
+    if family.has_lifetime_load:
         return sides.under_process(family, point % family.shape[1], found["lifetime"])
     return {label: sides.combination_of(own, found[label]) for label, own in realities.items()}
 

@@ -14,7 +14,7 @@ from calibrate.inputs.formulas import Formula, Tree, names_in
 from calibrate.loads.lifetime import LifetimeMaximum
 from calibrate.members.base import SIZE, Equation
 from calibrate.phrases import Phrase
-from calibrate.study.family import Family, SeparableFamily
+from calibrate.study.family import Family
 from calibrate.study.margin import Margin
 from calibrate.study.process_load import LIFETIME
 
@@ -146,13 +146,14 @@ def combination_of(reality: Reality, found: AtTarget) -> Combination:
     return Combination(reality.load, design, medians)
 
 
-def under_process(family: SeparableFamily, case: int, found: AtTarget) -> Mapping[str, Combination]:
+def under_process(family: Family, case: int, found: AtTarget) -> Mapping[str, Combination]:
     """The greatest sum, shared out between live load and wind once with each of them leading.
 
     The leading load is as rare on its own as the sum is at the design point. Its companion makes up
     the rest, so both combinations give the design point's load.
     """
-    lifetime = family.loads["lifetime"].function.marginals[LIFETIME]
+    _, load = family.functions
+    lifetime = load.marginals[LIFETIME]
     assert isinstance(lifetime, LifetimeMaximum)
     ratios = {"L": float(lifetime.live[case]), "W": float(lifetime.wind[case])}
     alone = LifetimeMaximum([lifetime.sites[case]] * 2, np.array([1.0, 0]), np.array([0, 1.0]))

@@ -11,12 +11,9 @@ from calibrate.calibration.goal import goal_of
 from calibrate.errors import InputError, suggest
 from calibrate.inputs.formulas import Formula
 from calibrate.inputs.goal import BASELINE, CURRENT
-from calibrate.loads.cases import TURKSTRA
 from calibrate.phrases import Phrase, joined, urgent
 from calibrate.study.factor_sets import FactorSet
 from calibrate.study.family import Family
-from calibrate.study.limit_states import python_parts
-from calibrate.study.process_load import COMBINATIONS
 from calibrate.study.study import Study
 
 _LISTED = 100
@@ -89,7 +86,7 @@ def design_values(
         "dead_load": dead_load(size),
         "dead_load_today": dead_load(size_today),
         # Only NBR's ratios are known to be over the dead load. Other loads may be in any unit.
-        "over_dead_load": family.combinations in (TURKSTRA, COMBINATIONS),
+        "over_dead_load": family.has_nbr_loads,
         "size": size,
         "size_today": size_today,
         "by_method": {
@@ -158,7 +155,7 @@ def _of_a_system(family: Family) -> list[Phrase]:
 
 
 def _doubts(family: Family, factors: Factors) -> list[Phrase]:
-    if any(python_parts(each.function) for each in family.functions):
+    if family.calls_python:
         return [
             Phrase(
                 "A Python function cannot be parted into a resistance and loads, so it implies no "

@@ -14,7 +14,6 @@ from calibrate.reports.documents.notation import (
     setting_in_words,
     value_in_words,
 )
-from calibrate.study.family import SeparableFamily
 from calibrate.study.scenarios import scenarios_of
 from calibrate.study.study import Study
 
@@ -120,9 +119,7 @@ def families_table(study: Study) -> Table:
 def equations_table(study: Study) -> Table:
     users: dict[tuple[Text, str], list[Name]] = {}
     for family in study.families:
-        design = setting_in_words(
-            "design_load" if isinstance(family, SeparableFamily) else "design"
-        )
+        design = setting_in_words("design_load" if family.divisor else "design")
         combinations = [(Name(name), text) for name, text in family.combinations.items()]
         steps = [(name, step.text) for name, step in family.steps.items()]
         for row in [*steps, (design, family.design_equations[-1].text), *combinations]:

@@ -9,7 +9,7 @@ from scipy import special
 
 from calibrate.calibration import judge, safety
 from calibrate.calibration.result import StudyResult
-from calibrate.inputs.formulas import Formula
+from calibrate.calibration.solution import Reliability
 from calibrate.inputs.goal import CURRENT
 from calibrate.phrases import Label, Name, Phrase, Text, joined
 from calibrate.reports.documents import original, recommendation
@@ -18,7 +18,7 @@ from calibrate.reports.explorer.beta_tables import Effort, beta_table
 from calibrate.reports.explorer.equations import design_of
 from calibrate.reports.explorer.packing import pack
 from calibrate.reports.explorer.sliders import Slider, sliders_of
-from calibrate.study.family import Family, SeparableFamily
+from calibrate.study.family import Family
 from calibrate.study.study import Study
 
 MOST_POINTS = 100_000  # the tables of that many fill 6 MB, which still goes by e-mail
@@ -241,21 +241,16 @@ def _tables(
             cases.values[axis][counted].tolist() if axis in cases.values else None for axis in axes
         ],
         "design": design_of(family, own, counted),
-        "table": beta_table(reliability, ends, solved, _effort(result.study, family)),
+        "table": beta_table(reliability, ends, solved, _effort(result.study, reliability)),
     }
 
 
-def _effort(study: Study, family: Family) -> Effort:
-    """Direct solves go where they are cheap, or where the search's tables may be wrong.
-
-    The built-in members' tables are known to be close. A user's formula may have a sharp kink.
-    """
-    method, separable = study.settings.method, isinstance(family, SeparableFamily)
+def _effort(study: Study, reliability: Reliability) -> Effort:
+    """Direct solves go where they are cheap, or where the search's tables may be wrong."""
     nodes = int(np.clip(_CELLS // study.points, *_NODES))
     small = study.points + _FAMILY_AS_POINTS * len(study.families) <= _FEW_POINTS
-    built_in = not all(isinstance(each, Formula) for each in family.design_equations)
-    if method == "form" or (separable and method != "sorm"):  # a solve is quick
-        if separable and built_in and not small:
+    if reliability.solves_quickly:
+        if reliability.has_proven_tables and not small:
             return Effort(nodes, least_solves=0, most_solves=13)
         return Effort(nodes, least_solves=17, most_solves=65 if small else 25)
     return Effort(nodes, 9, 33) if small else Effort(nodes, 5, 9)

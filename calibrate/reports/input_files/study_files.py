@@ -12,7 +12,7 @@ import tomlkit
 from calibrate.errors import InputError
 from calibrate.inputs.corrections import Correction
 from calibrate.inputs.scenarios import files_of
-from calibrate.inputs.settings import STUDY_FORMAT, FamilySettings, OwnFamily
+from calibrate.inputs.settings import STUDY_FORMAT, FamilySettings
 from calibrate.inputs.source import Source, bundled_sets
 from calibrate.phrases import Phrase, Urgent, catalogue, say
 from calibrate.reports.input_files.workbooks import parameters_workbook, statistics_workbook
@@ -82,16 +82,15 @@ def study_files(study: Study, language: str) -> dict[str, bytes]:
     document = first | goal | scalars | document | first
     files = {STATISTICS_FILE: statistics_workbook(study.statistics.typed_rows(), language)}
     document["families"] = families = dict(document["families"])
-    for name, own in ((family.name, family.settings) for family in study.families):
-        if not isinstance(own, OwnFamily):
+    for family in study.families:
+        name, own = family.name, family.settings
+        if family.is_built_in:
             generic = set(FamilySettings.model_fields)
             families[name] = families[name] | own.model_dump(exclude=generic, warnings=False)
-        elif isinstance(own.members, str):
-            file = f"members-{len(files)}{PurePath(own.members).suffix}"
-            files[file], families[name] = (
-                study.source.file(own.members),
-                families[name] | {"members": file},
-            )
+        elif own.members_file:
+            file = f"members-{len(files)}{PurePath(own.members_file).suffix}"
+            files[file] = study.source.file(own.members_file)
+            families[name] = families[name] | {"members": file}
     if study.library and document["live_load"].get("parameters"):
         document["live_load"] = document["live_load"] | {"parameters": PARAMETERS_FILE}
         files[PARAMETERS_FILE] = parameters_workbook(study.library, language)
@@ -129,7 +128,7 @@ def _with_copies(
 
 def _means_the_same(study: Study, document: dict[str, Any], files: dict[str, bytes]) -> bool:
     """Whether the newer format leaves each family its variables, values and weights."""
-    if not any(isinstance(family.settings, OwnFamily) for family in study.families):
+    if all(family.is_built_in for family in study.families):
         return True
     source = replace(study.source, document=document, files=dict(files), changes={})
     try:

@@ -8,7 +8,6 @@ import tomlkit
 
 from calibrate import __version__, bundled
 from calibrate.inputs.goal import CALIBRATED, CURRENT
-from calibrate.inputs.python_function import PythonFunction
 from calibrate.inputs.source import Source, bundled_sets, read_source
 from calibrate.phrases import Name, Phrase, Text, joined
 from calibrate.reports.document import Block, Paragraphs
@@ -125,7 +124,7 @@ def reproduction(subject: Subject) -> Iterator[Block]:
         ["calibrate", "note", "repeat", *["--factor-set", subject.name] * subject.is_named]
     )
     yield Paragraphs("command", [run, Phrase("{command} --lang en", command=note)])
-    if _calls_python(subject):
+    if any(family.calls_python for family in subject.study.families):
         yield Phrase(
             "A limit state is a Python function, which no file holds. In place of the first "
             "command, run the script that built the study."
@@ -142,11 +141,6 @@ def reproduction(subject: Subject) -> Iterator[Block]:
             "has corrections, so it may calculate other numbers.",
             version=__version__,
         )
-
-
-def _calls_python(subject: Subject) -> bool:
-    stated = (getattr(family.settings, "limit_state", {}) for family in subject.study.families)
-    return any(isinstance(text, PythonFunction) for own in stated for text in own.values())
 
 
 def _is_bundled(source: Source, version: str) -> bool:

@@ -5,11 +5,10 @@ from typing import Any
 
 from calibrate.inputs.formulas import Formula, Tree, names_in
 from calibrate.inputs.python_function import PythonFunction
-from calibrate.inputs.settings import FormulaFamily, LimitStateSettings
 from calibrate.loads import cases
 from calibrate.phrases import Name, Phrase, Text
 from calibrate.reports.document import Block, Equation, Symbol
-from calibrate.reports.documents.note.subject import Subject, is_built_in
+from calibrate.reports.documents.note.subject import Subject
 from calibrate.study.family import Family
 from calibrate.study.layout import levels_of
 from calibrate.study.process_load import LIFETIME
@@ -76,7 +75,7 @@ class _Writer:
     def __init__(self, subject: Subject) -> None:
         self._subject, self._settings = subject, subject.study.settings
         families = subject.study.families
-        self._two_sided = [f for f in families if not isinstance(f.settings, LimitStateSettings)]
+        self._two_sided = [family for family in families if family.has_load_formulas]
         self._errors = {family.settings.load_model_error for family in self._two_sided} - {None}
 
     def _own(self, name: str) -> Symbol:
@@ -94,7 +93,7 @@ class _Writer:
         if family.steps or not _names_ratios(family):
             return False
         keys = (key for _, key in cases.keys_read(levels, with_formulas=False))
-        return is_built_in(family) or any(key.startswith("load_ratios") for key in keys)
+        return family.is_built_in or any(key.startswith("load_ratios") for key in keys)
 
     def introduction(self) -> Iterator[Block]:
         if self._two_sided:
@@ -120,7 +119,7 @@ class _Writer:
                 live=Symbol(_LIVE),
                 wind=Symbol(_WIND),
             )
-        if any(map(is_built_in, self._two_sided)):
+        if any(family.is_built_in for family in self._two_sided):
             yield Phrase(
                 "The design resistance is that of the clause given in the table of families. The "
                 "real resistance follows the same model, with random strengths and sizes and a "
@@ -169,10 +168,11 @@ class _Writer:
 
     def _stated(self, family: Family) -> Iterator[Stated]:
         own = family.settings
-        if isinstance(own, LimitStateSettings):
-            yield Phrase("Design"), "z", self._with_responsibility(family, Formula(own.design).tree)
-            for label, text in own.limit_state.items():
-                title = _titled(Phrase("Limit state"), label, own.limit_state)
+        if not family.has_load_formulas:
+            size = self._with_responsibility(family, Formula(own.typed_design).tree)
+            yield Phrase("Design"), "z", size
+            for label, text in own.typed_reality.items():
+                title = _titled(Phrase("Limit state"), label, own.typed_reality)
                 if isinstance(text, PythonFunction):
                     title = Phrase("{what}: the Python function f", what=title)
                     read = [each.name for each in text.parameters]
@@ -182,8 +182,9 @@ class _Writer:
                 yield title, self._own("g"), tree
             return
         yield from self._loads(family)
-        if isinstance(own, FormulaFamily):
-            design, real = Formula(own.design_resistance).tree, Formula(own.resistance).tree
+        if not family.is_built_in:
+            design = Formula(own.typed_design).tree
+            real = Formula(own.typed_reality["resistance"]).tree
         elif family.name == "overturning":
             design, real = ["*", "gamma_D_fav", _DEAD], ["*", _DEAD, "D"]
         else:
@@ -193,7 +194,7 @@ class _Writer:
 
     def _loads(self, family: Family) -> Iterator[Stated]:
         def in_full(tree: Tree) -> Tree:
-            if family.name == "overturning" and is_built_in(family):
+            if family.name == "overturning" and family.is_built_in:
                 return ["*", _WIND, tree] if tree == "W_50" else ["*", tree, _WIND]
             return times_dead_load(tree) if self._has_ratios(family) else tree
 
@@ -203,7 +204,7 @@ class _Writer:
         yield Phrase("Design load"), self._own("F_d"), load
         is_process = self._settings.method == "process"
         combinations = family.combinations if is_process else cases.combinations(levels)
-        are_ours = is_built_in(family) or is_process or combinations is cases.TURKSTRA
+        are_ours = family.is_built_in or is_process or combinations is cases.TURKSTRA
         for number, (name, text) in enumerate(combinations.items(), start=1):
             effect = in_full(Formula(text).tree)
             if error := family.settings.load_model_error:

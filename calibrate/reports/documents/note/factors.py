@@ -8,7 +8,7 @@ from calibrate.inputs.goal import CURRENT
 from calibrate.loads.cases import DEAD_ALONE
 from calibrate.phrases import ENGLISH, Name, Phrase, Text, catalogue
 from calibrate.reports.document import Block, Column, Table
-from calibrate.reports.documents.note.subject import Subject, factors_of, is_built_in
+from calibrate.reports.documents.note.subject import Subject, factors_of
 
 _SAME = 1e-9
 _OF_LOADS = {
@@ -109,7 +109,7 @@ def factor_list(subject: Subject, title: Text, values: Sequence[Value], note: Te
 
 
 def is_nbr(subject: Subject) -> bool:
-    return any(map(is_built_in, subject.study.families))
+    return any(family.is_built_in for family in subject.study.families)
 
 
 def factor_tables(subject: Subject) -> Iterator[Block]:

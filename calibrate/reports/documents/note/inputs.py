@@ -13,7 +13,6 @@ from calibrate.reports.documents import statistics
 from calibrate.reports.documents.note.subject import (
     Subject,
     in_digits,
-    is_built_in,
     variant_in_words,
 )
 from calibrate.study.family import Family
@@ -50,7 +49,7 @@ def member_blocks(subject: Subject) -> Iterator[Block]:
         ],
     }
     units = Phrase("Lengths are in mm.")
-    note = units if all(map(is_built_in, families)) else ""
+    note = units if all(family.is_built_in for family in families) else ""
     yield _table(Phrase("Families of members"), columns, note)
     yield from _load_cases(subject)
 
@@ -62,7 +61,7 @@ def code_of(family: Family) -> str:
 
 
 def _rule(family: Family) -> Text:
-    return joined(", ", [code_of(family), KINDS[family.name].clause]) if is_built_in(family) else ""
+    return joined(", ", [code_of(family), KINDS[family.name].clause]) if family.is_built_in else ""
 
 
 def _first_to_last(count: int, label: Callable[[int], Text]) -> Phrase:
@@ -74,7 +73,7 @@ def _first_to_last(count: int, label: Callable[[int], Text]) -> Phrase:
 def _members(subject: Subject, family: Family) -> Phrase:
     """A user's member is given with its values, and with its weight where they differ."""
     each, weights = family.members.each, family.member_weights
-    if is_built_in(family):
+    if family.is_built_in:
         return _first_to_last(len(each), lambda index: Label(each[index].name))
 
     def described(index: int) -> Phrase:

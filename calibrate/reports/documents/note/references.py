@@ -4,7 +4,7 @@ import re
 
 from calibrate.phrases import Phrase, Text
 from calibrate.reports.documents.note.inputs import code_of
-from calibrate.reports.documents.note.subject import Subject, is_built_in
+from calibrate.reports.documents.note.subject import Subject
 from calibrate.reports.documents.statistics import bundled_text
 
 _STANDARDS = {
@@ -56,7 +56,7 @@ def references(subject: Subject) -> list[Text]:
         *(settings.title, settings.caveat, *settings.notes),
         *(each["note"] or "" for each in scenarios),
     ]
-    codes = {code_of(family) for family in study.families if is_built_in(family)}
+    codes = {code_of(family) for family in study.families if family.is_built_in}
     if codes:  # no family has an edition of the code on actions
         edition = re.search(r"NBR 8681:\d{4}", " ".join(texts))
         codes = codes - {"NBR 8681"} | {edition[0] if edition else "NBR 8681"}

@@ -10,7 +10,6 @@ import pandas as pd
 
 from calibrate.errors import InputError
 from calibrate.inputs.goal import CURRENT
-from calibrate.inputs.settings import OwnFamily
 from calibrate.phrases import (
     ENGLISH,
     LANGUAGES,
@@ -36,10 +35,6 @@ from calibrate.study.study import Study
 
 _PART_OF_A_LABEL = r"[^=]+|\w+=[-+.\w]+"
 TODAY, PROPOSED = Phrase("Today"), Phrase("Proposed")
-
-
-def is_built_in(family: Family) -> bool:
-    return not isinstance(family.settings, OwnFamily)
 
 
 def factors_of(factor_set: Mapping[str, Any], family: Family) -> dict[str, float]:
@@ -105,7 +100,7 @@ class Subject:
         names = {*self.study.settings.factors, *(r.name for r in self.study.statistics.used_rows())}
         for family in self.study.families:
             names |= {*family.case_values, *family.tied, *family.steps}
-            names |= set() if is_built_in(family) else set(family.member_values)
+            names |= set() if family.is_built_in else set(family.member_values)
         return names
 
     @cached_property
@@ -129,7 +124,7 @@ class Subject:
     @cached_property
     def _users_own(self) -> set[str]:
         """A user's D may be a diameter."""
-        families = (family for family in self.study.families if not is_built_in(family))
+        families = (family for family in self.study.families if not family.is_built_in)
         return {name for family in families for name in family.members.each[0].values}
 
     def point(self, row: Any) -> Phrase:

@@ -58,6 +58,39 @@ def test_no_modules_import_one_another_in_a_circle():
     graphlib.TopologicalSorter(imports).prepare()  # which raises with any circle
 
 
+def test_only_their_builders_tell_the_kinds_of_family_apart():
+    """All other code asks `Family`, its settings or `Reliability` for what it needs."""
+    bases = {
+        node.name: {ast.unparse(base) for base in node.bases}
+        for tree in TREES.values()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.ClassDef)
+    }
+    kinds = {"Members", "LimitStateMembers"}
+    roots = {"Family", "FamilySettings", "Reliability"}
+    while more := {name for name, own in bases.items() if own & (roots | kinds)} - kinds:
+        kinds |= more
+    assert {"SeparableFamily", "LimitStateSettings", "SystemReliability"} <= kinds
+
+    def tests_a_kind(node):
+        is_a_call = isinstance(node, ast.Call) and getattr(node.func, "id", "") == "isinstance"
+        return (is_a_call or isinstance(node, ast.Compare | ast.MatchClass)) and any(
+            getattr(part, "id", getattr(part, "attr", "")) in kinds for part in ast.walk(node)
+        )
+
+    found = {
+        (path.name, function.name)
+        for path, tree in TREES.items()
+        for function in ast.walk(tree)
+        if isinstance(function, ast.FunctionDef) and any(map(tests_a_kind, ast.walk(function)))
+    }
+    assert found == {
+        ("builder.py", "_members"),
+        ("builder.py", "_family"),
+        ("reliability.py", "reliability_of"),
+    }
+
+
 def test_only_the_swarm_knows_of_pyswarms():
     assert [p.name for p in TREES if re.search("(from|import) pyswarms", p.read_text("utf-8"))] == [
         "swarm.py"

@@ -8,7 +8,7 @@ from scipy import special
 from calibrate.arrays import Array
 from calibrate.loads import histories
 from calibrate.loads.lifetime import LifetimeMaximum
-from calibrate.probability.functions import LogMargin
+from calibrate.probability.functions import LimitState, LogMargin
 from calibrate.probability.sampling import log_weights
 from calibrate.study.process_load import LIFETIME
 
@@ -18,7 +18,7 @@ _FURTHEST = 10.0  # a centre beyond it adds nothing to p_f, and its weights over
 
 
 def sample_lives(
-    limit_state: LogMargin, centres: Array, rows: Array, samples: int, seed: int
+    limit_state: LimitState, centres: Array, rows: Array, samples: int, seed: int
 ) -> Array:
     """p_f and the upper and lower ends of its 95 % interval, as [3, point].
 
@@ -26,6 +26,7 @@ def sample_lives(
     point]. Every sample leaves some capacity for the variable load, and the lives give the chance
     of exceeding it. The lifetime load that the run used is never read, but for its inputs.
     """
+    assert isinstance(limit_state, LogMargin)
     marginals = dict(limit_state.load.marginals)
     place = len(limit_state.resistance.marginals) + list(marginals).index(LIFETIME)
     lifetime = marginals.pop(LIFETIME)

@@ -9,25 +9,17 @@ from scipy import special
 
 from calibrate.analyses.simulated_lives import sample_lives
 from calibrate.arrays import Array
-from calibrate.calibration.any_limit_state import by_method
 from calibrate.calibration.assessment import Assessor
-from calibrate.calibration.reliability import Pair, SeparableReliability
+from calibrate.calibration.one_point import Examined
 from calibrate.calibration.solution import HIGHEST_TARGET, Reliability
-from calibrate.calibration.systems import SystemReliability
 from calibrate.errors import InputError
-from calibrate.loads.lifetime import LifetimeMaximum
 from calibrate.phrases import Phrase
 from calibrate.probability.adaptive_sampling import Effort, sample_rows
-from calibrate.probability.exact import lines_serve, ways_of_failing
-from calibrate.probability.first_order_system import system_index
 from calibrate.probability.form import Status
 from calibrate.probability.functions import LimitState
 from calibrate.probability.lattice import BLOCK
 from calibrate.probability.sampling import Z_95, sample
-from calibrate.probability.sorm import breitung
-from calibrate.probability.tabulation.size_table import SizeTable
 from calibrate.study.factor_sets import FactorSet
-from calibrate.study.process_load import LIFETIME
 from calibrate.study.study import Study
 
 _FAR_BEHIND = 2.0  # in β: much more than FORM is ever out by
@@ -43,13 +35,13 @@ class Plan:
 
 def _opinions(reliability: Reliability, sizes: Array, rows: Array, plan: Plan) -> Array:
     """FORM's, SORM's and sampling's β, and the ends of its interval, as [opinion, point]."""
-    if isinstance(reliability, SystemReliability):
-        return _of_system(reliability, sizes.ravel()[rows], rows, plan)
-    if isinstance(reliability, SeparableReliability):
-        each = np.array([_of_pair(p, -np.log(sizes), rows, plan) for p in reliability.pairs])
-    else:
-        own = sizes.ravel()[rows]
-        each = np.array([_of_limit_state(t, own, rows, plan) for t in reliability.tables])
+    by_lives = reliability.family.has_lifetime_load
+    each = np.array(
+        [
+            [own.form, own.sorm, *_by_sampling(own, plan, by_lives)]
+            for own in reliability.examine(sizes, rows)
+        ]
+    )
     # As in the run, the weakest combination governs. One that is out of sampling's reach, or next
     # to it, cannot be the weakest, so it spoils no opinion.
     idle = each[:, :1] > np.maximum(each[:, 0].min(axis=0) + _FAR_BEHIND, HIGHEST_TARGET)
@@ -57,39 +49,16 @@ def _opinions(reliability: Reliability, sizes: Array, rows: Array, plan: Plan) -
     return least
 
 
-def _of_limit_state(table: SizeTable, sizes: Array, points: Array, plan: Plan) -> Array:
-    limit_state, rows = table.limit_state.at(points, sizes), np.arange(len(points))
-    found = table.solve(sizes, points)
-    second_order, _ = breitung(limit_state, found, rows)
-    sampled, serve = np.empty((3, len(rows))), lines_serve(table.limit_state, points, sizes, found)
-    sampled[:, ~serve] = _adaptively(limit_state, len(found.u), rows[~serve], plan)
-    if serve.any():
-        # Most samples go about the design points, and the rest about the origin.
-        ways = ways_of_failing(
-            table.limit_state, points[serve], sizes[serve], found.part(rows[serve])
-        )
-        nearest = ways[0].u * (ways[0].beta > 0)
-        others = [np.where(np.isfinite(way.beta), way.u, nearest) for way in ways[1:]]
-        centres = np.stack([*[nearest] * 4, *others, *others, 0 * nearest], axis=1)
-        sampled[:, serve] = -special.ndtri(_sampled(limit_state, centres, rows[serve], plan))
-    return np.vstack([found.beta, second_order, sampled])
-
-
-def _of_system(system: SystemReliability, sizes: Array, points: Array, plan: Plan) -> Array:
-    rows, found = np.arange(len(points)), [table.solve(sizes, points) for table in system.tables]
-    second_order = [
-        by_method("sorm", table.limit_state, points, sizes, own).beta
-        for table, own in zip(system.tables, found, strict=True)
-    ]
-    planes = system.planes([own.alpha for own in found], points)
-    estimates = [
-        system_index(np.array(betas), planes, system.is_series)
-        for betas in ([own.beta for own in found], second_order)
-    ]
-    joint = system.joint
-    return np.vstack(
-        [*estimates, _adaptively(joint.at(points, sizes), len(joint.names), rows, plan)]
-    )
+def _by_sampling(examined: Examined, plan: Plan, by_lives: bool) -> Array:
+    """β and the ends of its interval, as [3, point]."""
+    limit_state, centres, pictured = examined.limit_state, examined.centres, examined.pictured
+    rows, sampled = np.arange(len(pictured)), np.empty((3, len(pictured)))
+    sampled[:, ~pictured] = _adaptively(limit_state, len(centres), rows[~pictured], plan)
+    if pictured.any():
+        about_centres = sample_lives if by_lives else _sampled
+        chances = about_centres(limit_state, centres, rows[pictured], plan.samples, plan.seed)
+        sampled[:, pictured] = -special.ndtri(chances)
+    return sampled
 
 
 def _adaptively(limit_state: LimitState, dimension: int, rows: Array, plan: Plan) -> Array:
@@ -102,28 +71,11 @@ def _adaptively(limit_state: LimitState, dimension: int, rows: Array, plan: Plan
     return np.array([beta, beta - Z_95 * error, beta + Z_95 * error])
 
 
-def _of_pair(pair: Pair, log_dead_load: Array, rows: Array, plan: Plan) -> Array:
-    limit_state, everywhere = pair.solve(log_dead_load)
-    found = everywhere.part(rows)
-    second_order, _ = breitung(limit_state, found, rows)
-    # Most samples go about the design point. Some go where the resistance or the load would fail
-    # the member alone, which is where a second design point lies.
-    z, margins = (pair.balance - log_dead_load).ravel()[rows], pair.margins
-    weak = margins.resistance.design_point(z, limit_state.resistance_rows[rows])
-    heavy = margins.load.design_point(z, limit_state.load_rows[rows])
-    alone = [np.concatenate([weak, 0 * heavy]), np.concatenate([0 * weak, heavy])]
-    centres = np.stack([*[np.nan_to_num(found.u)] * 8, *alone], axis=1) * (z > 0)
-    if isinstance(limit_state.load.marginals.get(LIFETIME), LifetimeMaximum):
-        sampled = -special.ndtri(sample_lives(limit_state, centres, rows, plan.samples, plan.seed))
-    else:
-        sampled, lost = -special.ndtri(_sampled(limit_state, centres, rows, plan)), ~found.converged
-        sampled[:, lost] = _adaptively(limit_state, len(found.u), rows[lost], plan)
-    return np.vstack([found.beta, second_order, sampled])
-
-
-def _sampled(limit_state: LimitState, centres: Array, rows: Array, plan: Plan) -> Array:
+def _sampled(
+    limit_state: LimitState, centres: Array, rows: Array, samples: int, seed: int
+) -> Array:
     """p_f and the upper and lower ends of its interval, as [3, point]."""
-    estimate = sample(limit_state, centres, rows, plan.samples, plan.seed)
+    estimate = sample(limit_state, centres, rows, samples, seed)
     chances = [estimate.pf, estimate.high, estimate.low]
     return np.where(estimate.status == Status.CONVERGED, chances, np.nan)
 

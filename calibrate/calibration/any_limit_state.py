@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from calibrate.arrays import Array
+from calibrate.calibration.one_point import DesignPoint, Examined, Side, numbers, require_converged
 from calibrate.calibration.solution import Outcome, Reliability, least
 from calibrate.probability import exact
 from calibrate.probability.form import DesignPoints, batches
@@ -69,6 +70,25 @@ class LimitStateReliability(Reliability):
         whole = self.wholes[combination]
         return whole.at(np.array([point]), np.array([size])), len(whole.names)
 
+    def examine(self, sizes: Array, points: Array) -> list[Examined]:
+        return [_examined(table, sizes.ravel()[points], points) for table in self.tables]
+
+    def design_point(self, combination: int, point: int, size: float) -> DesignPoint:
+        table, points, sizes = self.tables[combination], np.array([point]), np.array([size])
+        require_converged(found := table.solve(sizes, points))
+        limit_state, nominal = table.limit_state, list(self.family.nominal.values())[combination]
+        design = numbers(limit_state.values(points, sizes, found.u))
+        medians = numbers(limit_state.values(points, sizes, 0 * found.u))
+        side = Side(design, medians, numbers(nominal, point))
+        alpha, u = (
+            numbers(dict(zip(limit_state.names, each, strict=True)))
+            for each in (limit_state.alpha(points, sizes, found), found.u)
+        )
+        return DesignPoint(float(found.beta[0]), side, side, alpha, u)
+
+    def first_guess(self, combination: int, point: int, beta: float) -> float:
+        return float(self._reach[1][point])
+
     def forget_tables(self) -> None:
         for name in ("_tables", "_curves"):
             vars(self).pop(name, None)
@@ -103,6 +123,21 @@ class LimitStateReliability(Reliability):
         outcome = by_method(self._method, table.limit_state, points, sizes, found)
         outcome = outcome._replace(irregular=outcome.irregular or bool(table.hidden[points].any()))
         return set_beside(table, outcome, sizes, points)
+
+
+def _examined(table: SizeTable, sizes: Array, points: Array) -> Examined:
+    """Most samples go about the design points, and the rest about the origin."""
+    limit_state, batch = table.limit_state, table.limit_state.at(points, sizes)
+    found = table.solve(sizes, points)
+    second_order, _ = breitung(batch, found, np.arange(len(points)))
+    pictured = exact.lines_serve(limit_state, points, sizes, found)
+    centres = np.empty((len(found.u), 0, 0))
+    if (rows := np.flatnonzero(pictured)).size:
+        ways = exact.ways_of_failing(limit_state, points[rows], sizes[rows], found.part(rows))
+        nearest = ways[0].u * (ways[0].beta > 0)
+        others = [np.where(np.isfinite(way.beta), way.u, nearest) for way in ways[1:]]
+        centres = np.stack([*[nearest] * 4, *others, *others, 0 * nearest], axis=1)
+    return Examined(batch, found.beta, second_order, centres, pictured)
 
 
 def by_method(

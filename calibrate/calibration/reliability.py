@@ -13,6 +13,7 @@ import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.calibration.any_limit_state import LimitStateReliability
+from calibrate.calibration.one_point import DesignPoint, Examined, Side, numbers, require_converged
 from calibrate.calibration.solution import HIGHEST_TARGET, Outcome, Reliability, Solution, least
 from calibrate.calibration.systems import SystemReliability
 from calibrate.inputs.formulas import Formula
@@ -28,10 +29,12 @@ from calibrate.probability.tabulation.margins import ExactMargins, FormMargins, 
 from calibrate.probability.tabulation.tables import LeastTable, Table
 from calibrate.study.cache import Cache
 from calibrate.study.family import Family, LimitStateFamily, SeparableFamily
+from calibrate.study.process_load import LIFETIME, WIND
 from calibrate.study.variables import Quantity
 
 # On the design point, in standard normal space. The error in β is about its square.
 TOLERANCE = 3e-3
+_TIGHT = 1e-5  # where the design point itself is reported
 _FORM_NODES, _EXACT_NODES = 24, 48  # exact slopes come from differences, which need more nodes
 # A direct solve this far from its table has another design point than the table, and is searched
 # again. If it stays gross, and on the unsafe side, one of the two is wrong and there is no answer.
@@ -189,6 +192,42 @@ class SeparableReliability(Reliability):
         pair, (member, case) = self.pairs[combination], np.divmod([point], self.family.shape[1])
         return pair.limit_state(member, case, -np.log([size])), len(pair.names)
 
+    def examine(self, sizes: Array, points: Array) -> list[Examined]:
+        return [_examined(pair, sizes, points) for pair in self.pairs]
+
+    def design_point(self, combination: int, point: int, size: float) -> DesignPoint:
+        family, pair = self.family, self.pairs[combination]
+        members, cases = np.divmod([point], family.shape[1])
+        margins, z = pair.margins, pair.balance[members, cases] + math.log(size)
+        level = margins.each(z, members, cases)[2]
+        start = np.concatenate(
+            [
+                margins.resistance.design_point(level, members),
+                margins.load.design_point(z - level, cases),
+            ]
+        )
+        limit_state = pair.limit_state(members, cases, -np.log([size]))
+        require_converged(found := form.solve(limit_state, start, np.arange(1), _TIGHT))
+
+        split = len(family.resistance.function.marginals)
+        resistance = _side(family.resistance, found.u[:split], members)
+        load = _side(list(family.loads.values())[combination], found.u[split:], cases)
+        if family.has_lifetime_load:  # the wind's own variables are inside the greatest sum
+            nominal = {name: value for name, value in load.nominal.items() if name not in WIND}
+            nominal[LIFETIME] = load.design["live"] + load.design["wind"]
+            load = Side(load.design, load.medians, nominal)
+        alpha, u = (numbers(dict(zip(pair.names, x, strict=True))) for x in (found.alpha, found.u))
+        return DesignPoint(float(found.beta[0]), resistance, load, alpha, u)
+
+    def first_guess(self, combination: int, point: int, beta: float) -> float:
+        """By Newton's method on the two sides' curves, from where their medians balance."""
+        pair, z = self.pairs[combination], np.zeros(1)
+        members, cases = np.divmod([point], self.family.shape[1])
+        for _ in range(40):
+            reached, slope, _ = pair.margins.each(z, members, cases)
+            z = z + np.clip((beta - reached) / slope, -0.3, 0.3)
+        return float(np.exp(z - pair.balance[members, cases])[0])
+
     @cached_property
     def tables(self) -> list[Table | LeastTable]:
         """SORM searches on FORM's tables; the search corrects them from its direct solves."""
@@ -232,6 +271,26 @@ class SeparableReliability(Reliability):
         trusted = ~np.any([table.rough for table in tables], axis=0) & (governing < HIGHEST_TARGET)
         bound = np.where(trusted, governing + _CANNOT_GOVERN, np.inf)
         return [_first_order(pair, table, bound) for pair, table in pairs]
+
+
+def _side(quantity: Quantity, u: Array, rows: Array) -> Side:
+    design, medians = (numbers(quantity.function.arguments(each, rows)) for each in (u, 0 * u))
+    return Side(design, medians, numbers(quantity.nominal, rows[0]))
+
+
+def _examined(pair: Pair, sizes: Array, points: Array) -> Examined:
+    """Most samples go about the design point. Some go where the resistance or the load would fail
+    the member alone, which is where a second design point lies."""
+    table, margins = pair.look_up(-np.log(sizes), np.arange(len(sizes))), pair.margins
+    found, z = pair.solve_rows(table, points), table.z[points]
+    members, cases = np.divmod(points, sizes.shape[1])
+    limit_state = pair.limit_state(members, cases, -np.log(sizes.ravel()[points]))
+    second_order, _ = breitung(limit_state, found, np.arange(len(points)))
+    weak, heavy = margins.resistance.design_point(z, members), margins.load.design_point(z, cases)
+    alone = [np.concatenate([weak, 0 * heavy]), np.concatenate([0 * weak, heavy])]
+    centres = np.stack([*[np.nan_to_num(found.u)] * 8, *alone], axis=1) * (z > 0)
+    pictured = found.converged
+    return Examined(limit_state, found.beta, second_order, centres[..., pictured], pictured)
 
 
 def _first_order(pair: Pair, table: Tabulated, bound: Array) -> Outcome:

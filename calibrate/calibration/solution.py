@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from calibrate.arrays import Array
+from calibrate.calibration.one_point import DesignPoint, Examined
 from calibrate.errors import AnalysisError
 from calibrate.phrases import Phrase, joined
 from calibrate.probability.adaptive_sampling import Effort, sample_rows
@@ -99,6 +100,18 @@ class Reliability(ABC):
     @abstractmethod
     def _to_sample(self, combination: int, point: int, size: float) -> tuple[LimitState, int]:
         """One of those at one point, as a batch of one; and its count of variables."""
+
+    @abstractmethod
+    def examine(self, sizes: Array, points: Array) -> list[Examined]:
+        """Each of those at `points`, by FORM and SORM. `sizes` are the whole family's."""
+
+    @abstractmethod
+    def design_point(self, combination: int, point: int, size: float) -> DesignPoint:
+        """By FORM, whatever the method. A failed search is an AnalysisError with its reason."""
+
+    @abstractmethod
+    def first_guess(self, combination: int, point: int, beta: float) -> float:
+        """A size above zero, from which to seek the one that gives `beta`."""
 
     def sampled(
         self, combination: int, point: int, size: float, effort: Effort

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from calibrate.analyses.design_values import implied, matching, products, sides
-from calibrate.analyses.design_values.at_target import AtTarget, Numbers
+from calibrate.analyses.design_values.at_target import AtTarget
 from calibrate.analyses.design_values.matching import Combination, Part
 from calibrate.analyses.design_values.sides import Design, Reality
 from calibrate.analyses.design_values.terms import Monomial, alternatives
+from calibrate.calibration.one_point import Numbers
 from calibrate.inputs.formulas import Tree, names_in
 from calibrate.inputs.settings import Loading
 from calibrate.loads import cases

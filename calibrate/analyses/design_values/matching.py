@@ -18,9 +18,9 @@ import numpy as np
 from calibrate.analyses.design_values.products import Powers
 from calibrate.analyses.design_values.terms import Monomial, Sum, total
 from calibrate.arrays import Array
+from calibrate.calibration.one_point import Numbers
 
 Key = TypeVar("Key", bound=Hashable)
-Numbers = Mapping[str, float]
 Trials = Mapping[str, Array]
 _TRIALS = 40
 _ROUNDING = 1e-8

@@ -7,9 +7,10 @@ from functools import reduce
 
 import numpy as np
 
-from calibrate.analyses.design_values.at_target import AtTarget, Numbers, numbers
+from calibrate.analyses.design_values.at_target import AtTarget
 from calibrate.analyses.design_values.matching import Combination
 from calibrate.analyses.design_values.terms import Monomial, Sum, alternatives, total
+from calibrate.calibration.one_point import Numbers, numbers
 from calibrate.inputs.formulas import Formula, Tree, names_in
 from calibrate.loads.lifetime import LifetimeMaximum
 from calibrate.members.base import SIZE, Equation

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from calibrate.analyses.design_values.at_target import AtTarget, Numbers, Side, numbers
+from calibrate.analyses.design_values.at_target import AtTarget
+from calibrate.calibration.one_point import Numbers, Side, numbers
 from calibrate.inputs.formulas import Formula, Steps
 from calibrate.inputs.statistics import Statistics
 from calibrate.study.family import Family

@@ -110,12 +110,9 @@ def verify(
         if rows.size:
             opinions = _opinions(reliability, sizes, rows, plan)
             for row, values in zip(rows.tolist(), opinions.T.tolist(), strict=True):
-                member, case = divmod(row, family.shape[1])
                 found = [value if np.isfinite(value) else None for value in values]
                 entries[first + row] = {
-                    "family": family.name,
-                    "member": family.members.each[member].name,
-                    "load_case": family.cases.labels[case],
+                    **study.place_of(first + row),
                     "chosen": "weakest" if first + row in weakest else "sample",
                     "run": float(beta[first + row]),
                     **dict(zip(("form", "sorm", "sampling"), found, strict=False)),

@@ -19,14 +19,14 @@ from calibrate.calibration.summary import (
     beta_statistics,
     betas_of,
     flat,
-    greatest_fall,
+    greatest_fall_in,
+    on_bounds,
     set_summary,
 )
-from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
+from calibrate.inputs.goal import CALIBRATED, ROUNDED
 from calibrate.inputs.scenarios import NOTE
 from calibrate.inputs.settings import FORMAT
 from calibrate.phrases import Phrase, Urgent
-from calibrate.study.factor_sets import FactorSet
 from calibrate.study.study import Study
 
 if TYPE_CHECKING:
@@ -125,7 +125,7 @@ class StudyResult:
         }
         if today := self.goal.today:
             summary["greatest_falls"] = {
-                name: greatest_fall(self.goal, today, each) for name, each in self.sets.items()
+                name: greatest_fall_in(self.study, today, each) for name, each in self.sets.items()
             }
         if self.original:
             summary["original"] = self.original._in_brief()
@@ -228,18 +228,6 @@ def result_of(
     summaries = {name: set_summary(goal, name, each) for name, each in sets.items()}
     for name in study.settings.made_sets:
         if name in summaries:
-            summaries[name]["on_bounds"] = _on_bounds(study, name, sets[name].factors)
+            summaries[name]["on_bounds"] = on_bounds(study, name, sets[name].factors.shared)
     notes = (*study.warnings, *warnings)
     return StudyResult(study, goal, MappingProxyType(dict(sets)), found, notes, summaries)
-
-
-def _on_bounds(study: Study, name: str, factors: FactorSet) -> dict[str, str]:
-    """The searched factors that could go no further: "lower" or "upper" for each."""
-    step = 1e-4 if name == CALIBRATED else study.settings.grid * (1 - 1e-6)
-    today = study.factor_sets[CURRENT] if name in study.settings.ladder else FactorSet({})
-    return {
-        factor: "lower" if value - low < min(step, high - value) else "upper"
-        for factor, (low, high) in study.settings.factors.items()
-        if low < high and (value := factors.shared.get(factor)) is not None
-        if value != today.shared.get(factor) and min(value - low, high - value) < step
-    }

@@ -1,6 +1,6 @@
 """The figures of one factor set, as summary.json gives them. docs/reports.md lists the keys."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,8 @@ from calibrate.calibration.growth import even_risk_change
 from calibrate.calibration.judge import BETA_FALL
 from calibrate.calibration.terms import Constraint
 from calibrate.calibration.trials import trial_of
+from calibrate.inputs.goal import CALIBRATED, CURRENT
+from calibrate.study.study import Study
 
 
 def beta_statistics(beta: Array, weights: Array) -> dict[str, float]:
@@ -58,7 +60,7 @@ def set_summary(goal: Goal, name: str, assessment: Assessment) -> dict[str, Any]
         known = all(change is not None for _, change in changes)
         summary[key] = float(sum(share * change for share, change in changes)) if known else None
     summary["even_risk_change"] = even_risk_change(goal, summary["resistance_change"])
-    fall = greatest_fall(goal, goal.today, assessment)
+    fall = greatest_fall_in(study, goal.today, assessment)
     summary["greatest_fall"] = fall["fall"] if fall else 0.0
     return summary
 
@@ -88,22 +90,32 @@ def _family(goal: Goal, index: int, assessment: Assessment) -> dict[str, Any]:
     }
 
 
-def greatest_fall(goal: Goal, today: Assessment, new: Assessment) -> dict[str, Any] | None:
-    """Over the points that count in their family, which itself may have no weight."""
-    families = goal.assessor.study.families
-    falls = [
-        np.where(family.weights > 0, old.beta - own.beta, 0)
-        for family, old, own in zip(families, today.solutions, new.solutions, strict=True)
-    ]
-    index = int(np.argmax([each.max() for each in falls]))
-    if falls[index].max() <= BETA_FALL:
+def greatest_fall_in(study: Study, today: Assessment, new: Assessment) -> dict[str, Any] | None:
+    weights = flat([family.weights for family in study.families])
+    return greatest_fall(betas_of(today), betas_of(new), weights, study.place_of)
+
+
+def greatest_fall(
+    today: Array, new: Array, weights: Array, place_of: Callable[[int], Mapping[str, str]]
+) -> dict[str, Any] | None:
+    """The arrays are flat. `weights` are those within each family, which itself may have none."""
+    falls = np.where(weights > 0, today - new, 0)
+    point = int(falls.argmax())
+    if falls[point] <= BETA_FALL:
         return None
-    family = families[index]
-    member, case = place = divmod(int(falls[index].argmax()), family.shape[1])
+    return {"fall": float(falls[point]), "today": float(today[point]), **place_of(point)}
+
+
+def on_bounds(study: Study, name: str, factors: Mapping[str, float]) -> dict[str, str]:
+    """The factors of a set that a run made which could go no further: "lower" or "upper" for each.
+
+    On the grid, that is any factor whose next step would leave its range.
+    """
+    step = 1e-4 if name == CALIBRATED else study.settings.grid * (1 - 1e-6)
+    unchanged = study.factor_sets[CURRENT].shared if name in study.settings.ladder else {}
     return {
-        "fall": float(falls[index][place]),
-        "today": float(today.solutions[index].beta[place]),
-        "family": family.name,
-        "member": family.members.each[member].name,
-        "load_case": family.cases.labels[case],
+        factor: "lower" if value - low < min(step, high - value) else "upper"
+        for factor, (low, high) in study.settings.factors.items()
+        if low < high and (value := factors.get(factor)) is not None
+        if value != unchanged.get(factor) and min(value - low, high - value) < step
     }

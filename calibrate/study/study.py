@@ -78,6 +78,16 @@ class Study:
         """
         return build_study(self.source.changed(changes), self.cache, self.adjust)
 
+    def place_of(self, point: int) -> dict[str, str]:
+        """The family, member and load case of a point, by its row in points.csv."""
+        for family in self.families:
+            member, case = divmod(point, family.shape[1])
+            if member < family.shape[0]:
+                name, label = family.members.each[member].name, family.cases.labels[case]
+                return {"family": family.name, "member": name, "load_case": label}
+            point -= family.shape[0] * family.shape[1]
+        raise IndexError(point)
+
     def family_under(self, family: Family, cases: LoadCases) -> Family:
         """One of its families, under other load cases. The study itself is left as it is."""
         return self.builder.under(family, cases)

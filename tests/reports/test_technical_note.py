@@ -269,6 +269,18 @@ def test_the_numbers_of_an_earlier_release_are_the_stored_ones(cli, folder):
         assert ("less safe" in note.lines[4][1]) == (risk > before)
 
 
+@pytest.mark.parametrize(("lowest", "is_imposed"), [(0.77, True), (0.75, False)])
+def test_an_earlier_run_names_a_factor_that_its_range_stopped(cli, lowest, is_imposed):
+    """Its rounded factor is 0.80, on a grid of 0.05."""
+    inputs = Path(shutil.copytree(STORED / "release-2" / "run", "run"), "inputs.json")
+    stored = json.loads(inputs.read_text())
+    stored["source"]["settings"]["factors"]["gamma_D_fav"] = [lowest, 1.0]
+    inputs.write_text(json.dumps(stored))
+    assert cli("note", "run", "--out", "old.docx").status == 0
+    warning = re.search(r"Imposed by the end of a range.*= 0\.80", Note("old.docx").text)
+    assert bool(warning) == is_imposed
+
+
 def test_what_is_refused(cli, tmp_path):
     shutil.copytree(STORED / "format-1" / "run", "run")
     for arguments, said in (

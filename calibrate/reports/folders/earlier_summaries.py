@@ -6,9 +6,11 @@ from typing import Any
 import pandas as pd
 
 from calibrate.calibration import risk
-from calibrate.calibration.judge import BETA_FALL
+from calibrate.calibration.summary import greatest_fall, on_bounds
 from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
 from calibrate.study.study import Study
+
+_PLACE = ["family", "member", "load_case"]
 
 
 def completed(summary: dict[str, Any], points: pd.DataFrame, study: Study) -> dict[str, Any]:
@@ -16,24 +18,32 @@ def completed(summary: dict[str, Any], points: pd.DataFrame, study: Study) -> di
     if "scenarios" in summary:
         return summary
     summary = copy.deepcopy(summary) | {"scenarios": {}}
-    sets = summary["factor_sets"]
+    sets, within = summary["factor_sets"], _with_weights_in_families(points, study)
     for name, each in sets.items():
         sets[name] = each = _risks(points, name) | each
         if CURRENT in sets:
-            fall = _greatest_fall(points[points["weight"] > 0], name)
+            today, new, weights = within[[f"beta_{CURRENT}", f"beta_{name}", "weight"]].to_numpy().T
+            fall = greatest_fall(today, new, weights, lambda row: dict(points.iloc[row][_PLACE]))
             summary.setdefault("greatest_falls", {})[name] = fall
             each["greatest_fall"] = fall["fall"] if fall else 0.0
         if name in (CALIBRATED, ROUNDED):
-            each["on_bounds"] = _on_bounds(each["factors"], study)
+            each["on_bounds"] = on_bounds(study, name, each["factors"])
         for family in study.families:
-            own = points[points["family"] == family.name]
-            share = float(own["weight"].sum() / points["weight"].sum())
-            if not share:  # within the family, its load cases still have weights
-                by_case = dict(zip(family.cases.labels, family.cases.weights, strict=True))
-                own = own.assign(weight=own["load_case"].map(by_case))
+            own = points["family"] == family.name
+            share = float(points["weight"][own].sum() / points["weight"].sum())
             stored = each["families"][family.name]
-            each["families"][family.name] = {"share": share, **_risks(own, name), **stored}
+            each["families"][family.name] = {"share": share, **_risks(within[own], name), **stored}
     return summary
+
+
+def _with_weights_in_families(points: pd.DataFrame, study: Study) -> pd.DataFrame:
+    """In a family of no weight, the load cases still have theirs."""
+    weights = points["weight"].astype(float)
+    for family in study.families:
+        if not weights[own := points["family"] == family.name].any():
+            by_case = dict(zip(family.cases.labels, family.cases.weights, strict=True))
+            weights[own] = points["load_case"][own].map(by_case)
+    return points.assign(weight=weights)
 
 
 def _risks(points: pd.DataFrame, name: str) -> dict[str, Any]:
@@ -44,21 +54,3 @@ def _risks(points: pd.DataFrame, name: str) -> dict[str, Any]:
         found["risk_change"] = risk.risk_change(beta, today, weights)
         found["weaker_share"] = risk.weaker_share(beta, today, weights)
     return found
-
-
-def _greatest_fall(points: pd.DataFrame, name: str) -> dict[str, Any] | None:
-    falls = (points[f"beta_{CURRENT}"] - points[f"beta_{name}"]).to_numpy()
-    if falls.max() <= BETA_FALL:
-        return None
-    point = points.iloc[int(falls.argmax())]
-    place = {key: point[key] for key in ("family", "member", "load_case")}
-    return {"fall": float(falls.max()), "today": float(point[f"beta_{CURRENT}"]), **place}
-
-
-def _on_bounds(factors: dict[str, float], study: Study) -> dict[str, str]:
-    return {
-        name: end
-        for name, (low, high) in study.settings.factors.items()
-        for end, bound in (("lower", low), ("upper", high))
-        if low < high and name in factors and abs(factors[name] - bound) < 1e-4
-    }

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from calibrate.errors import InputError
+from calibrate.inputs.blocks import field_of
 from calibrate.inputs.corrections import moved
-from calibrate.inputs.headers import field_of
 from calibrate.inputs.releases import Release
 from calibrate.inputs.source import TYPED_TABLE, Source
 from calibrate.inputs.statistic import LATEST, LATEST_HEADERS, MODIFIERS, NEWER, Statistic

@@ -11,7 +11,7 @@ from typing import Any, Generic, TypeVar
 from pydantic import ValidationError
 
 from calibrate.errors import Faults, InputError, suggest
-from calibrate.inputs.headers import Block, TableRecord, header_at, matters, numeric_fields
+from calibrate.inputs.blocks import Block, TableRecord, header_at, matters, numeric_fields
 from calibrate.inputs.numbers import decimal_marks, number_in
 from calibrate.inputs.records import explain, shorten
 from calibrate.inputs.sheets import notices, read_sheets

@@ -125,3 +125,8 @@ def test_thousands_are_not_taken_for_decimals(text):
 def test_a_mean_with_no_label_is_told_from_a_test_that_equals_it(rows, count):
     table = read(xlsx(rows), ["V"])
     assert (len(table), len(table.warnings)) == (count, count == 3)
+
+
+def test_a_pasted_row_with_values_only_in_a_new_column_is_an_empty_row():
+    table = read("a;b;V\n1;2;3\n2;3;5\n4;5;9\nb;a;other\n;;7\n6;8;1\n", ["V"])
+    np.testing.assert_array_equal(table.column("a").numbers, [1, 2, 4, np.nan, 8])

@@ -1,10 +1,22 @@
-"""The rows that sum up a table. A mean under the last test is no test."""
+"""The rows that sum up a table. A mean under the last test is no test.
+
+A label alone proves nothing: "média" is also a class, between "alta" and "baixa". So a row with
+the label of a summary is one only if
+
+1. it lacks a cell that every test has; or
+2. it closes the table beside a summary of another kind, as "Mean" does beside "CV"; or
+3. it holds the mean or the sum of the tests above it; or
+4. it comes right under a summary, as a deviation does under its mean.
+
+The full rows of one label are judged together: if one of them is a test, the label is a class.
+A row with no label is a summary only near the foot of the table, and by its numbers.
+"""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache
-from itertools import takewhile
 
 from calibrate.inputs.sheets.cells import Cell, Row, as_text, bare, fold, looks_numeric
 
@@ -15,13 +27,36 @@ _SUMMARIES = _MEANS | {"std", "sd", "dp", "desvio", "cov", "cv", "coeficientedev
 _SUMMARIES |= {"coefficientofvariation", "min", "max", "minimo", "maximo", "minimum", "maximum"}
 _SUMMARIES |= {"median", "mediana", "n", "count", "contagem", "variance", "variancia", "bias"}
 _LONGEST_FOOT = 10  # rows of summaries under a table
-_TYPED = 2e-3  # how near a mean that was rounded to three digits or more is to the exact one
+_ROUNDED = 2e-3  # how near, relatively, a mean typed with three digits or more is to the exact one
+_EXACT = 1e-9  # likewise for a formula's result
 
 
 def summary_rows(rows: Sequence[Row]) -> tuple[set[int], set[int]]:
-    """The numbers of the summaries, and of the rows that are labelled as one but are kept."""
-    labelled, kept = _labelled(rows)
-    return labelled | _foot([row for row in rows if row.number not in labelled]), kept
+    """The row numbers of the summaries, and of doubtful rows, which are kept with a warning."""
+    labelled, doubtful = _with_a_label(rows)
+    others = [row for row in rows if row.number not in labelled]
+    return labelled | _with_no_label(others), doubtful
+
+
+def _with_a_label(rows: Sequence[Row]) -> tuple[set[int], set[int]]:
+    """By the four rules above. A place is an index into `rows`."""
+    labels = [_label(row) for row in rows]
+    if not _MEANS & set(labels):
+        return set(), set()
+    full = _full_rows(rows, labels)
+    summaries = {at for at, label in enumerate(labels) if label}.difference(*full.values())  # 1
+    closing = _closing_labels(labels, full)
+    for label, places in full.items():
+        closes_the_table = label in closing and len(closing) > 1  # 2
+        if closes_the_table or all(_sums_up(rows, labels, at) for at in places):  # 3
+            summaries.update(places)
+    for places in full.values():
+        if all(at - 1 in summaries for at in places):  # 4
+            summaries.update(places)
+    # A lone "Mean" in the last row, with the wrong numbers, may be one that was not kept up.
+    last = len(rows) - 1
+    is_doubtful = labels[last] in _MEANS and last not in summaries and full[labels[last]] == [last]
+    return {rows[at].number for at in summaries}, {rows[last].number} if is_doubtful else set()
 
 
 def _label(row: Row) -> str:
@@ -37,84 +72,89 @@ def _label(row: Row) -> str:
     return ""
 
 
-def _labelled(rows: Sequence[Row]) -> tuple[set[int], set[int]]:
-    """A label alone proves nothing: "média" is also a class, between "alta" and "baixa".
-
-    So a summary must lack a cell that every test has, or hold the mean or the sum of the rows
-    above it, or close the table beside a summary of another kind.
-    """
-    labels = {row.number: _label(row) for row in rows}
-    if not _MEANS & set(labels.values()):
-        return set(), set()
-    tests = [set(row.own()) for row in rows if not labels[row.number]]
-    needed = set.intersection(*tests) if tests else set()
-    whole: dict[str, list[int]] = {}  # where the rows of each label are, that look like tests
-    for at, row in enumerate(rows):
-        if labels[row.number] and len(row.own()) > 1 and needed <= set(row.own()):
-            whole.setdefault(labels[row.number], []).append(at)
-    classes = {text for text, places in whole.items() if len(places) > 1}
-    foot = takewhile(lambda row: labels[row.number] not in {"", *classes}, reversed(rows))
-    closing = {labels[row.number] for row in foot}
-    kept: set[int] = set()
-    doubted: set[int] = set()
-    for text, places in whole.items():
-        if not (text in closing and len(closing) > 1):
-            proven = takewhile(lambda at: _sums_up(rows, at, labels), places)
-            if len(list(proven)) < len(places):
-                kept |= {rows[at].number for at in places}
-    # Under each group's mean may come its deviation, which _sums_up does not know.
-    summaries = {number for number, text in labels.items() if text} - kept
-    for text, places in whole.items():
-        if all(at and rows[at - 1].number in summaries for at in places):
-            summaries |= {rows[at].number for at in places}
-        elif text in _MEANS and places == [len(rows) - 1]:
-            doubted |= {rows[at].number for at in places} - summaries
-    return summaries, doubted
+def _full_rows(rows: Sequence[Row], labels: Sequence[str]) -> dict[str, list[int]]:
+    """By label, the places of the rows that have every cell that all the tests have."""
+    of_tests = [set(row.own()) for row, label in zip(rows, labels, strict=True) if not label]
+    needed = set.intersection(*of_tests) if of_tests else set()
+    full = defaultdict(list)
+    for at, (row, label) in enumerate(zip(rows, labels, strict=True)):
+        if label and len(row.own()) > 1 and needed <= set(row.own()):
+            full[label].append(at)
+    return dict(full)
 
 
-def _sums_up(rows: Sequence[Row], at: int, labels: Mapping[int, str]) -> bool:
-    """Whether each number of a row is the mean or the sum of the tests above, or of their last run.
+def _closing_labels(labels: Sequence[str], full: Mapping[str, list[int]]) -> set[str]:
+    """Those under the last test. A label that several full rows have may be a class of tests."""
+    closing = set()
+    for label in reversed(labels):
+        if not label or len(full.get(label, ())) > 1:
+            break
+        closing.add(label)
+    return closing
 
-    A rounded one must agree to its last digit.
-    """
-    tests = [row for row in rows[:at] if not labels[row.number]]
-    run = list(takewhile(lambda row: not labels[row.number], reversed(rows[:at])))
-    numbers = {i: v for i, cell in rows[at].own().items() if (v := _value(cell)) is not None}
 
-    def agrees(above: Sequence[Row], index: int, value: float) -> bool:
-        own = [each for row in above if (each := _value(row[index])) is not None]
-        last_digit = 10.0 ** -len(f"{value:.10g}".partition(".")[2])
-        results = (sum(own), sum(own) / len(own)) if len(own) > 1 else ()
-        return any(
-            abs(value - each) <= min(0.51 * last_digit, _TYPED * abs(each)) for each in results
+def _sums_up(rows: Sequence[Row], labels: Sequence[str], at: int) -> bool:
+    """Whether a row sums up all the tests above it, or the group of them since the last label."""
+    all_tests = [rows[above] for above in range(at) if not labels[above]]
+    group_start = max((above + 1 for above in range(at) if labels[above]), default=0)
+    return any(
+        all(
+            _is_sum_or_mean(value, _values(tests, column))
+            for column, value in _numbers(rows[at]).items()
         )
+        for tests in (all_tests, rows[group_start:at])
+    )
 
-    return any(all(agrees(above, *each) for each in numbers.items()) for above in (tests, run))
+
+def _is_sum_or_mean(value: float, values: Sequence[float]) -> bool:
+    """A rounded one must agree to its last digit."""
+    last_digit = 10.0 ** -len(f"{value:.10g}".partition(".")[2])
+    return len(values) > 1 and any(
+        abs(value - exact) <= min(0.51 * last_digit, _ROUNDED * abs(exact))
+        for exact in _sum_and_mean(values)
+    )
 
 
-def _foot(rows: Sequence[Row]) -> set[int]:
-    """The last rows, from one with no label that holds the mean or the sum of those above it.
-
-    A test can equal the mean by chance. So the row must stand apart, or else lack the others' text
-    or have the digits of a formula's result.
-    """
-    column = cache(lambda index: [_value(row[index]) for row in rows])
-    for at in range(max(3, len(rows) - _LONGEST_FOOT), len(rows)):
-        row, last = rows[at], rows[at - 1]
-        if any(isinstance(cell, str) and not looks_numeric(cell) for cell in row.cells):
+def _with_no_label(rows: Sequence[Row]) -> set[int]:
+    """The last rows, from one with numbers alone that holds a column's mean or sum."""
+    first = max(3, len(rows) - _LONGEST_FOOT)
+    above_foot = cache(lambda column: _values(rows[:first], column))  # it may be very long
+    for at in range(first, len(rows)):
+        if any(isinstance(cell, str) and not looks_numeric(cell) for cell in rows[at].cells):
             continue
-        apart = row.number > last.number + 1 or min(row.own()) > min(last.own())
-        for index, cell in row.own().items():
-            value = _value(cell)
-            if value is None or not (apart or round(value, 6) != value):
-                continue
-            above = [each for each in column(index)[:at] if each is not None]
-            results = (sum(above), sum(above) / len(above)) if len(set(above)) > 2 else ()
-            # Only a row that is short of cells is trusted to hold a rounded result.
-            short = apart and len(row.own()) < len(last.own())
-            if any(math.isclose(value, r, rel_tol=_TYPED if short else 1e-9) for r in results):
-                return {each.number for each in rows[at:]}
+        for column, value in _numbers(rows[at]).items():
+            if tolerance := _tolerance(value, rows[at], rows[at - 1]):
+                above = above_foot(column) + _values(rows[first:at], column)
+                results = _sum_and_mean(above) if len(set(above)) > 2 else ()
+                if any(math.isclose(value, exact, rel_tol=tolerance) for exact in results):
+                    return {row.number for row in rows[at:]}
     return set()
+
+
+def _tolerance(value: float, row: Row, previous: Row) -> float | None:
+    """How near a mean a number with no label must be, to be taken for it. None is never.
+
+    A test can equal the mean by chance, so something else must set the row apart.
+    """
+    cells, before = row.own(), previous.own()
+    after_a_gap = row.number > previous.number + 1
+    starts_further_right = min(cells) > min(before, default=math.inf)
+    if after_a_gap or starts_further_right:
+        return _ROUNDED if len(cells) < len(before) else _EXACT
+    has_a_formulas_digits = round(value, 6) != value
+    return _EXACT if has_a_formulas_digits else None
+
+
+def _sum_and_mean(values: Sequence[float]) -> tuple[float, float]:
+    return sum(values), sum(values) / len(values)
+
+
+def _numbers(row: Row) -> dict[int, float]:
+    return {i: value for i, cell in row.own().items() if (value := _value(cell)) is not None}
+
+
+def _values(rows: Sequence[Row], column: int) -> list[float]:
+    return [value for row in rows if (value := _value(row[column])) is not None]
 
 
 def _value(cell: Cell) -> float | None:

@@ -1,7 +1,7 @@
-"""The tables of a sheet whose column names are known: where each starts, and what is a note."""
+"""The tables of a sheet whose column names are known: their columns, and what is a note."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cache
@@ -15,14 +15,12 @@ from calibrate.inputs.sheets.cells import (
     Sheet,
     Unusable,
     as_text,
-    bare,
     fold,
     is_blank,
     looks_numeric,
 )
+from calibrate.inputs.sheets.headers import FEWEST_NAMES, field_spelt
 from calibrate.phrases import Phrase
-
-_FEWEST_COLUMNS = 3  # known names that make a row a header
 
 
 class TableRecord(Record):
@@ -43,7 +41,7 @@ Model = type[TableRecord]
 
 
 @cache
-def _spellings(model: Model) -> dict[str, str]:
+def spellings_of(model: Model) -> dict[str, str]:
     names = {name: (name, *model.other_headers.get(name, ())) for name in model.model_fields}
     return {
         fold(header): name
@@ -66,44 +64,7 @@ def matters(model: Model, key: str) -> bool:
 
 
 def field_of(model: Model, cell: Cell) -> str | None:
-    return _spellings(model).get(fold(bare(cell[:100]))) if isinstance(cell, str) else None
-
-
-def known(model: Model, row: Row) -> set[str]:
-    return {key for cell in row.cells if (key := field_of(model, cell))}
-
-
-def header_at(
-    models: Sequence[Model], rows: Sequence[Row], at: int
-) -> tuple[Model, Row, int] | None:
-    """The header that starts at a row, with its model and its number of lines."""
-    candidates = []
-    for model in models:
-        if not known(model, rows[at]):
-            continue
-        if at + 1 < len(rows) and (both := _two_lines(model, rows[at], rows[at + 1])):
-            candidates.append((model, both, 2))
-        else:
-            candidates.append((model, rows[at], 1))
-    best = max(candidates, key=lambda each: len(known(*each[:2])), default=None)
-    return best if best and len(known(*best[:2])) >= _FEWEST_COLUMNS else None
-
-
-def _two_lines(model: Model, upper: Row, lower: Row) -> Row | None:
-    """One header from a row and the next, if that has units or the names within a group."""
-    name = next((i for i, c in enumerate(upper.cells) if field_of(model, c) == "name"), None)
-    if name is None or lower.number != upper.number + 1 or any(map(looks_numeric, lower.cells)):
-        return None
-    own = lower.own()
-    if fold(bare(as_text(own.get(name)))):
-        return None
-    cells: list[Cell] = []
-    for i in range(max(len(upper.cells), len(lower.cells))):
-        top, bottom = as_text(upper[i]), as_text(own.get(i))
-        both = f"{top} {bottom}".strip()
-        text = next((each for each in (both, bottom, top) if field_of(model, each)), both)
-        cells.append((f"{text} (%)" if "%" in both and "%" not in text else text) or None)
-    return Row(upper.number, cells)
+    return field_spelt(spellings_of(model), cell)
 
 
 @dataclass
@@ -137,7 +98,7 @@ class Block:
         if not self.missing():
             return False
         older = self.columns.keys() - set(self.model.newer)
-        if len(older) < _FEWEST_COLUMNS:
+        if len(older) < FEWEST_NAMES:
             return True
         if older & numeric_fields(self.model):
             return False
@@ -190,7 +151,7 @@ class Block:
             )
         if key:
             return key, Phrase("{place}: found a second column for {name}.", place=place, name=key)
-        absent = {text: k for text, k in _spellings(self.model).items() if k not in self.columns}
+        absent = {text: k for text, k in spellings_of(self.model).items() if k not in self.columns}
         near = get_close_matches(fold(header[:100]), absent, n=1, cutoff=0.8)
         key = absent[near[0]] if near else None
         return key, Phrase(

@@ -8,7 +8,6 @@ import unicodedata
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from itertools import pairwise
 from numbers import Integral, Real
 
 import numpy as np
@@ -26,17 +25,27 @@ from calibrate.inputs.sheets.cells import (
     Unusable,
     as_text,
     bare,
+    fold,
     is_blank,
+    looks_numeric,
     tidy,
 )
-from calibrate.inputs.sheets.cells import looks_numeric as is_number
 from calibrate.inputs.sheets.delimited import long_rows, split_numbers
-from calibrate.inputs.sheets.layout import SPELLINGS, lay_out
+from calibrate.inputs.sheets.headers import OwnNames
+from calibrate.inputs.sheets.layout import lay_out
 from calibrate.phrases import Phrase, joined
 
 _NINES = re.compile(r"-?9{3,}(\.9+)?|-99\.9+")
 _BOUND = re.compile(r"(>=?|≥)\s*")
 _FAR = 10  # times the greatest of the other values
+# From the strictest. Case goes last, because d and D may both be columns.
+_SPELLINGS: tuple[Callable[[str], str], ...] = (
+    lambda text: " ".join(text.split()),
+    lambda text: re.sub(r"[\W_]", "", text),
+    lambda text: re.sub(r"[\W_]", "", bare(text)),
+    fold,
+    lambda text: fold(bare(text)),
+)
 
 
 class _Float(float):
@@ -89,7 +98,7 @@ class Column:
     @cached_property
     def is_numeric(self) -> bool:
         filled = [cell for cell in self._unbounded if not is_blank(cell)]
-        return 2 * sum(map(is_number, filled)) > len(filled)
+        return 2 * sum(map(looks_numeric, filled)) > len(filled)
 
     @property
     def numbers(self) -> Array:
@@ -220,7 +229,7 @@ class FreeTable:
 
     def find(self, typed: str) -> Column | None:
         """The column that `typed` spells most closely."""
-        for spelling in SPELLINGS:
+        for spelling in _SPELLINGS:
             sought = spelling(typed)
             alike = [c for c in self.columns if sought and spelling(c.header) == sought]
             if len(alike) > 1:
@@ -251,8 +260,11 @@ def read_columns(
     name: str, content: bytes, wanted: Collection[str] = (), sheet: str | None = None
 ) -> FreeTable:
     """The table of one sheet. `wanted` has names that help to find the header, and the sheet."""
-    sheets = read_sheets(name, content, _score, limits.FREE_ROWS, limits.FREE_UNPACKED_BYTES)
-    layouts = [each for s in _named(name, sheets, sheet) if (each := lay_out(s, wanted))]
+    names = OwnNames(wanted)
+    sheets = read_sheets(
+        name, content, names.table_length, limits.FREE_ROWS, limits.FREE_UNPACKED_BYTES
+    )
+    layouts = [each for s in _named(name, sheets, sheet) if (each := lay_out(s, names))]
     if not layouts:
         raise InputError(
             Phrase("{file}: no row of column names with values below it was found.", file=name)
@@ -325,17 +337,8 @@ def _marks_of(rows: Sequence[Row]) -> Callable[[], set[str]]:
 def _named(file: str, sheets: list[Sheet], name: str | None) -> list[Sheet]:
     if name is None:
         return sheets
-    for spelling in SPELLINGS[:4]:
+    for spelling in _SPELLINGS[:4]:
         if found := [s for s in sheets if s.name and spelling(s.name) == spelling(name)]:
             return found[:1]
     absent = Phrase("{file}: there is no sheet {name}.", file=file, name=repr(name))
     raise InputError(joined(" ", [absent, suggest(name, [s.name for s in sheets if s.name])]))
-
-
-def _score(rows: list[Row]) -> int:
-    """How many rows a delimiter splits, from a row of names on. Decimal commas split no names."""
-    for at, (row, below) in enumerate(pairwise(rows)):
-        names = [cell for cell in row.own().values() if not is_number(cell)]
-        if len(row.cells) > 1 and len(below.cells) > 1 and 2 * len(names) > len(row.own()):
-            return sum(len(each.cells) > 1 for each in rows[at:])
-    return 0

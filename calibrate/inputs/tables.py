@@ -11,7 +11,7 @@ from typing import Any, Generic, TypeVar
 from pydantic import ValidationError
 
 from calibrate.errors import Faults, InputError, suggest
-from calibrate.inputs.blocks import Block, TableRecord, header_at, matters, numeric_fields
+from calibrate.inputs.blocks import Block, TableRecord, matters, numeric_fields, spellings_of
 from calibrate.inputs.numbers import decimal_marks, number_in
 from calibrate.inputs.records import explain, shorten
 from calibrate.inputs.sheets import notices, read_sheets
@@ -27,6 +27,7 @@ from calibrate.inputs.sheets.cells import (
     looks_numeric,
 )
 from calibrate.inputs.sheets.delimited import split_cells
+from calibrate.inputs.sheets.headers import FixedNames, Header, find_headers
 from calibrate.phrases import Phrase, joined
 
 __all__ = ["Table", "TableRecord", "choose", "fold", "read_records", "read_table", "read_tables"]
@@ -65,12 +66,13 @@ def read_tables(models: Sequence[type[T]], name: str, content: bytes) -> list[Ta
     Faults of single rows are gathered in the tables; one that spoils the file is raised. The first
     table tells what was skipped.
     """
-
-    def has_header(rows: list[Row]) -> int:
-        return next((len(rows) - at for at in range(len(rows)) if header_at(models, rows, at)), 0)
-
-    sheets = read_sheets(name, content, has_header)
-    found = [block for sheet in sheets for block in _blocks(models, sheet)]
+    names = FixedNames([spellings_of(model) for model in models])
+    sheets = read_sheets(name, content, names.table_length)
+    found = [
+        _block(models[header.kind], sheet, header)
+        for sheet in sheets
+        for header in find_headers(sheet.rows, names)
+    ]
     # With no other table, the user is told what a glossary lacks to be one.
     found = [block for block in found if not block.is_glossary()] or found
     blocks = [block for block in found if block.rows] or found
@@ -109,17 +111,11 @@ def read_records(model: type[T], name: str, content: bytes) -> list[T]:
     return list(table.rows.values())
 
 
-def _blocks(models: Sequence[type[T]], sheet: Sheet) -> list[Block]:
-    blocks: list[Block] = []
-    at = 0
-    while at < len(sheet.rows):
-        if header := header_at(models, sheet.rows, at):
-            blocks.append(Block(header[0], sheet, *header[1:]))
-        elif blocks and not blocks[-1].is_remark(sheet.rows[at]):
-            row = sheet.rows[at]
-            blocks[-1].rows.append(row if blocks[-1].model.repeats_merged_cells else _unmerged(row))
-        at += header[2] if header else 1
-    return blocks
+def _block(model: type[T], sheet: Sheet, header: Header) -> Block:
+    block = Block(model, sheet, header.row, header.lines)
+    rows = [row for row in header.rows if not block.is_remark(row)]
+    block.rows = rows if model.repeats_merged_cells else [*map(_unmerged, rows)]
+    return block
 
 
 def _unmerged(row: Row) -> Row:

@@ -6,7 +6,6 @@ import math
 import re
 import textwrap
 import warnings
-import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from threading import Lock
@@ -22,6 +21,7 @@ from matplotlib.transforms import offset_copy
 
 from calibrate.phrases import SYMBOL, Text, say
 from calibrate.reports.document import COLOURS, Figure, Lines, Map, Panel, Series, Spans
+from calibrate.reports.formats.figure_files import svg_and_png
 
 _WIDTH = 7.2  # inches: a journal's full text width
 _DIGIT = 5.0  # points: the width of a character of a tick's label
@@ -51,7 +51,6 @@ _STYLE: Any = {
     "lines.markersize": 3,
     "svg.hashsalt": "calibrate",
 }
-_QUICK_PNG = {"compress_level": 1, "compress_type": zlib.Z_RLE}  # a plot is mostly flat colour
 _DRAWING = Lock()  # matplotlib's settings are shared by all threads
 
 
@@ -81,10 +80,7 @@ def _styled() -> Iterator[None]:
 def render(figure: Figure, language: str) -> dict[str, bytes]:
     """The figure's files, by their suffix."""
     with _styled():
-        canvas, png = _Painter(language).paint(figure), io.BytesIO()
-        svg = _svg(canvas)
-        canvas.savefig(png, format="png", dpi=300, pil_kwargs=dict(_QUICK_PNG))
-        return {"svg": svg, "png": png.getvalue()}
+        return svg_and_png(_Painter(language).paint(figure))
 
 
 def png_of(figure: Figure, language: str) -> bytes:
@@ -96,12 +92,9 @@ def png_of(figure: Figure, language: str) -> bytes:
 
 def svg_of(figure: Figure, language: str) -> bytes:
     with _styled():
-        return _svg(_Painter(language).paint(figure))
-
-
-def _svg(canvas: Canvas) -> bytes:
-    canvas.savefig(svg := io.BytesIO(), format="svg", metadata={"Date": None})
-    return svg.getvalue()
+        canvas = _Painter(language).paint(figure)
+        canvas.savefig(svg := io.BytesIO(), format="svg", metadata={"Date": None})
+        return svg.getvalue()
 
 
 def painted(figure: Figure, language: str) -> Canvas:

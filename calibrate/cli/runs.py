@@ -84,7 +84,7 @@ def _report(work: str, study: "Study", output: Output) -> None:
     with output.progress() as progress:
         result = getattr(calibrate, work)(study, progress=progress)
     document = RunReport(result).document()
-    output.processes.order(document.drawn, output.language)
+    output.processes.order(document.figures, output.language)
     output.show(document, result.summary)
     kept = keep_calibration(output.folder) if work == "evaluate" else None
     output.write(with_sliders(document, result), None, data_files(result))

@@ -117,7 +117,7 @@ class Figure:
     note: Text = ""
     columns: int = 2
     alike: bool = False  # its panels are lines of one quantity, and so take one scale
-    minor: bool = False  # it says little for this study, so it is drawn only when a script asks
+    minor: bool = False  # it says little for this study: a page leaves it out, but it has files
 
 
 @dataclass(frozen=True)
@@ -151,12 +151,16 @@ Block = Text | Caution | Table | Figure | Equation | Paragraphs
 
 @dataclass(frozen=True)
 class Section:
-    """A sheet of the workbook, and a part of the page."""
+    """A sheet of the workbook, and a part of the page.
+
+    Users' formulas refer to a sheet by its name, so one that is given a new title keeps its `tab`.
+    """
 
     title: Text
     blocks: Sequence[Block]
     on_page: bool = True
     for_any_set: bool = False  # it says nothing of one set, so it is printed with any proposal
+    tab: Text = ""
 
 
 @dataclass(frozen=True)
@@ -170,13 +174,9 @@ class Document:
 
     @property
     def figures(self) -> list[Figure]:
+        """Each once, though it stand in two sections."""
         blocks = (block for section in self.sections for block in section.blocks)
-        return [block for block in blocks if isinstance(block, Figure)]
-
-    @property
-    def drawn(self) -> list[Figure]:
-        """The figures of a report's files."""
-        return [figure for figure in self.figures if not figure.minor]
+        return list({block.name: block for block in blocks if isinstance(block, Figure)}.values())
 
 
 def is_empty(cell: Any) -> bool:

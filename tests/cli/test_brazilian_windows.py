@@ -106,7 +106,7 @@ def test_portuguese_adds_a_file_for_excel_and_changes_none_that_programs_read(cl
     assert brazilian["β (atual)"].tolist() == pytest.approx(
         pd.read_csv("pt/points.csv")["beta_current"].tolist(), rel=1e-14
     )
-    header, first, *_ = openpyxl.load_workbook("pt/report.xlsx")["Situações de projeto"].values
+    header, first, *_ = openpyxl.load_workbook("pt/report.xlsx")["Pontos"].values
     assert list(header) == list(brazilian)
     assert header[3:7] == ("Caso de carga", "Q/G", "W/G", "Participação")
     assert (first[0], first[3]) == ("terça; 1", "Q/G=0,5; W/G=0")

@@ -54,7 +54,8 @@ def test_a_run_writes_the_same_numbers_everywhere(cli, joist, rough_pictures):
     assert at_half[1:4] == pytest.approx([beta.min(), beta @ weights / weights.sum(), beta.max()])
 
     page, figures = (out / "report.html").read_text("utf-8"), sorted(out.glob("figures/*.svg"))
-    assert page.count("<img") == len(figures) == len(list(out.glob("figures/*.png"))) == 5
+    assert len(figures) == len(list(out.glob("figures/*.png"))) == 8
+    assert page.count("<img") == 6  # with one family, it does not compare the families' β or cost
     assert not re.search(r"<link|(src|href)=\"(?!data:|#)", page)
     assert f"γ<sub>L</sub> = {factors['gamma_L']:.2f}" in page
 
@@ -65,7 +66,7 @@ def test_a_report_in_portuguese(cli, joist):
     assert all(
         text in page for text in ("β alvo de 3,20", "γ<sub>g</sub>", "ψ<sub>0q</sub>", "1,400")
     )
-    assert rows_of("pt/report.xlsx", "Coeficientes de ponderação")[2] == ("γ_g", 1.4)
+    assert rows_of("pt/report.xlsx", "Coeficientes")[2] == ("γ_g", 1.4)
     assert not Path("pt/figures").exists()
 
 

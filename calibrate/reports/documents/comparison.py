@@ -46,30 +46,26 @@ def comparison(runs: Sequence[StoredRun], drawn: Sequence[str]) -> Document:
         for name in dict.fromkeys(o[index] for o in overlays if index in o)
     ]
     listed = [(each, name) for each in every for name in each.sets]
+    envelopes = list(_envelopes(every, overlays))
     summary = [
         *differences_in_words(runs, labels),
         *doubts(every),
         *notes,
         *effects(every),
         *verdicts([(each, name) for each, name in shown if name != CURRENT]),
-        *_envelopes(every, overlays),
+        *envelopes,
         _factors(shown),
         *_overall(listed),
         DISCLAIMER,
     ]
-    return Document(
-        Phrase("Comparison of {runs}", runs=labels),
-        [
-            Section(title, blocks)
-            for title, blocks in (
-                (Phrase("Summary"), summary),
-                (Phrase("By family"), list(_by_family(every, overlays, shown))),
-                (Phrase("Factors"), [_factors(listed)] * (len(listed) > len(shown))),
-                (Phrase("Inputs"), differences_table(runs, labels)),
-            )
-            if blocks
-        ],
-    )
+    sections = [
+        Section(Phrase("Summary"), summary),
+        Section(Phrase("Envelopes"), envelopes, on_page=False),
+        Section(Phrase("By family"), list(_by_family(every, overlays, shown))),
+        Section(Phrase("Factors"), [_factors(listed)] * (len(listed) > len(shown))),
+        Section(Phrase("Inputs"), differences_table(runs, labels)),
+    ]
+    return Document(Phrase("Comparison of {runs}", runs=labels), [s for s in sections if s.blocks])
 
 
 def _overlays(every: Sequence[Compared], drawn: Sequence[str]) -> list[Overlay]:

@@ -12,7 +12,7 @@ from calibrate.calibration import safety
 from calibrate.calibration.result import StudyResult
 from calibrate.calibration.safety import less_safe
 from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
-from calibrate.phrases import Label, Name, Phrase, Text
+from calibrate.phrases import Bilingual, Label, Name, Phrase, Text
 from calibrate.reports.document import (
     Block,
     Caution,
@@ -54,6 +54,9 @@ from calibrate.reports.explorer.model import MOST_POINTS
 from calibrate.reports.formats.points import points_table
 
 _WEAKEST = 10
+_FACTORS_TAB = Bilingual("Factors", "Coeficientes")
+_WEAKEST_TAB = Bilingual("Weakest points", "Pontos mais fracos")
+_POINTS_TAB = Bilingual("Points", "Pontos")
 DISCLAIMER = Phrase("These results inform a code committee. They are not design values.")
 
 
@@ -135,11 +138,12 @@ class RunReport:
         # An evaluation's answer is its tables. A calibration's must fit one screen.
         searched, tables = CALIBRATED in self.sets, self.tables()
         first = [*self.answer(), *original.before_and_after(self.result), *tables * (not searched)]
+        weakest = [*map(self.weakest, compared), self._usual()]
         sections = [
             Section(Phrase("Summary"), [*first, DISCLAIMER]),
             Section(Phrase("Fewest changes"), ladder.ladder(self.summary)),
             Section(Phrase("All sets"), tables * searched),
-            Section(Phrase("Factors"), tables[:1], on_page=False),
+            Section(Phrase("Factors"), tables[:1], on_page=False, tab=_FACTORS_TAB),
             Section(Phrase("Scenarios"), self._scenarios()),
             Section(Phrase("Basis and limits"), list(basis(self.result)), for_any_set=True),
             Section(Phrase("Envelopes"), envelopes),
@@ -147,11 +151,11 @@ class RunReport:
             Section(Phrase("Scatter"), self._scatter),
             Section(Phrase("Map"), beta_map(self.result, self.points, compared)),
             Section(Phrase("Design"), design_blocks(self.result, compared)),
-            Section(Phrase("Weakest points"), [*map(self.weakest, compared), self._usual()]),
+            Section(Phrase("Weakest points"), weakest, tab=_WEAKEST_TAB),
             Section(Phrase("Sensitivity"), sensitivity(self.result, self.points, self.main)),
             Section(Phrase("Cost"), list(self.cost())),
             Section(Phrase("Search"), [*self.optimum(), *search_blocks(self.result)]),
-            Section(Phrase("Points"), [points_table(self.points)], on_page=False),
+            Section(Phrase("Points"), [points_table(self.points)], on_page=False, tab=_POINTS_TAB),
             Section(
                 Phrase("Inputs"), [*of_inputs, inputs.equations_table(study)], for_any_set=True
             ),

@@ -30,14 +30,15 @@ def as_json(value: Any) -> str:
 def report_files(
     document: Document, language: str, with_figures: bool, processes: FigureProcesses | None = None
 ) -> dict[str, bytes]:
-    figures, processes = document.drawn if with_figures else [], processes or FigureProcesses()
+    figures = document.figures if with_figures else []
+    processes = processes or FigureProcesses()
     processes.order(figures, language)
     files, book = {}, workbook(document, language)
     for block in (block for section in document.sections for block in section.blocks):
         if isinstance(block, PointsTable) and language == PORTUGUESE:
             files[PORTUGUESE_POINTS] = brazilian_csv(block.in_language(language))
     files |= _figure_files(figures, language, processes)
-    drawings = {figure.name: files[f"figures/{figure.name}.svg"] for figure in figures}
+    drawings = {each.name: files[f"figures/{each.name}.svg"] for each in figures if not each.minor}
     return {"report.xlsx": book, "report.html": page(document, language, drawings), **files}
 
 

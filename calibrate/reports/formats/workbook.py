@@ -77,7 +77,7 @@ class Writer:
 
     def section(self, section: Section, heading: Text = "") -> Any:
         """A sheet. A table that is alone on it gets a frozen header and filters."""
-        name = re.sub(r"[\[\]:*?/\\']", " ", self._say(section.title))[:31]
+        name = re.sub(r"[\[\]:*?/\\']", " ", self._say(section.tab or section.title))[:31]
         self._sheet = sheet = self._book.add_worksheet(name)
         self._widths: dict[int, float] = {}
         sheet.set_landscape()

@@ -31,6 +31,13 @@ class Goal:
         pairs = zip(self.today.solutions, self.assessor.study.families, strict=True)
         return [risk_of(solution.beta, family.weights) for solution, family in pairs]
 
+    @property
+    def fingerprints_today(self) -> set[str]:
+        """Of each family's β under today's factors."""
+        assert self.today
+        pairs = zip(self.assessor.reliabilities, self.today.sizes, strict=True)
+        return {reliability.fingerprint_at(sizes) for reliability, sizes in pairs}
+
 
 def goal_of(assessor: Assessor, today: Assessment | None) -> Goal:
     settings, families = assessor.study.settings, assessor.study.families
@@ -111,7 +118,7 @@ def with_scenarios(goal: Goal, scenarios: Iterable[Goal]) -> Goal:
                 term = replace(term, floors=(BetaFloor(Constraint("floor", scenario=name), least),))
             if not (term.safeguards or term.floors):
                 continue
-            index = next((i for i, each in enumerate(terms) if _alike(each, term, goal)), None)
+            index = next((i for i, each in enumerate(terms) if _alike(each, term)), None)
             if index is None:
                 terms.append(replace(term, share=0.0, scenario=name))
             else:
@@ -123,22 +130,16 @@ def with_scenarios(goal: Goal, scenarios: Iterable[Goal]) -> Goal:
     return replace(goal, problem=replace(goal.problem, terms=terms))
 
 
-def _alike(one: Term, other: Term, goal: Goal) -> bool:
+def _alike(one: Term, other: Term) -> bool:
     """Whether two terms have the same β under any factors, and members of the same weights."""
     a, b = one.family, other.family
+    if one.reliability.fingerprint != other.reliability.fingerprint:
+        return False
     if (a.name, a.settings.material, a.tied) != (b.name, b.settings.material, b.tied):
         return False
     if repr(a.design_equations) != repr(b.design_equations):
         return False
     values = [{**f.member_values, **f.case_values, "": f.member_weights} for f in (a, b)]
-    if values[0].keys() != values[1].keys() or not all(
+    return values[0].keys() == values[1].keys() and all(
         np.array_equal(own, values[1][key]) for key, own in values[0].items()
-    ):
-        return False
-    # Solutions are cached by all that they depend on, so equal inputs give the very same one.
-    assert goal.today, "scenarios need today's factors"
-    first, second = (
-        term.reliability.solve(term.family.checked_sizes(goal.today.factors.of(term.family)))
-        for term in (one, other)
     )
-    return first is second

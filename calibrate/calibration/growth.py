@@ -1,5 +1,8 @@
 """What it does to β to make members stronger by one common ratio, with no change of factors."""
 
+from collections.abc import Callable
+from functools import cache
+
 import numpy as np
 from scipy import optimize
 
@@ -13,20 +16,18 @@ _GOOD_TABLE = 0.01
 _RATIOS = 0.25, 4.0  # the least and the most that a family's resistance is scaled by
 
 
-def _on_tables(assessor: Assessor, index: int, start: Assessment, ratio: float) -> Array:
-    """The direct solves' β, moved by as much as the tables' move."""
+def _on_tables(assessor: Assessor, index: int, start: Assessment) -> Callable[[float], Array]:
+    """A family's β against the ratio: the direct solves', moved by as much as the tables' move."""
     reliability, sizes = assessor.reliabilities[index], start.sizes[index]
-    solution, cache = start.solutions[index], assessor.study.cache
 
-    def tabulated(scale: float) -> Array:
-        return reliability.estimate(scale * sizes, np.arange(len(sizes)))[0]
+    def tabulated(ratio: float) -> Array:
+        return reliability.estimate(ratio * sizes, np.arange(len(sizes)))[0]
 
-    # The entry holds the solution, so that no other can take its id.
-    _, error = cache.get(
-        ("table's error", id(solution)), lambda: (solution, solution.beta - tabulated(1))
+    error = assessor.study.cache.get(
+        ("table's error", reliability.fingerprint_at(sizes)),
+        lambda: start.solutions[index].beta - tabulated(1),
     )
-    beta: Array = tabulated(ratio) + error
-    return beta
+    return lambda ratio: tabulated(ratio) + error
 
 
 def _tables_serve(assessor: Assessor, index: int, start: Assessment, ratio: float) -> bool:
@@ -43,7 +44,7 @@ def even_risk_change(goal: Goal, growth: float) -> float | None:
             continue
         beta = today.solutions[index].beta
         if growth and _tables_serve(assessor, index, today, 1 + growth):
-            beta = _on_tables(assessor, index, today, 1 + growth)
+            beta = _on_tables(assessor, index, today)(1 + growth)
         elif growth:
             try:
                 beta = assessor.reliabilities[index].solve(today.sizes[index] * (1 + growth)).beta
@@ -61,16 +62,16 @@ def growth_to_target(
 
     None where that lies beyond them, or where they are not those of the study's method.
     """
-    weights = assessor.study.families[index].weights
+    weights, beta_at = assessor.study.families[index].weights, _on_tables(assessor, index, start)
 
+    @cache  # Brent's method asks again for the ends of its bracket
     def excess(log_ratio: float) -> float:
-        beta = _on_tables(assessor, index, start, np.exp(log_ratio))
-        return float((weights * beta).sum() - target)
+        return float((weights * beta_at(np.exp(log_ratio))).sum() - target)
 
-    ends = np.log(_RATIOS)
-    end = ends[int(excess(0) < 0)]
+    as_it_is = excess(0.0)
+    end = np.log(_RATIOS[int(as_it_is < 0)])
     for reach in end * np.array([0.1, 0.3, 1.0]):
-        if excess(reach) * excess(0) <= 0:
-            ratio = float(np.exp(optimize.brentq(excess, 0, reach, xtol=1e-4)))
+        if excess(reach) * as_it_is <= 0:
+            ratio = float(np.exp(optimize.brentq(excess, 0.0, reach, xtol=1e-4)))
             return ratio - 1 if _tables_serve(assessor, index, start, ratio) else None
     return None

@@ -193,20 +193,11 @@ class _Setting:
         warnings += solve_warnings(study, assessed)
         scenarios = {name: _judged(each, sets) for name, each in self.scenarios.items()}
         for name, each in scenarios.items():
-            doubts = (
-                solve_warnings(each.study, each.sets, brief=True)
-                if self._has_own_beta(name)
-                else ()
-            )
-            warnings += [in_scenario(name, w) for w in doubts if isinstance(w, Urgent)]
+            if not self.scenarios[name].fingerprints_today <= goal.fingerprints_today:  # other β
+                doubts = solve_warnings(each.study, each.sets, brief=True)
+                warnings += [in_scenario(name, w) for w in doubts if isinstance(w, Urgent)]
         result = replace(result_of(goal, assessed, warnings, findings), scenarios=scenarios)
         return _beside_original(result, sets)
-
-    def _has_own_beta(self, scenario: str) -> bool:
-        own = self.scenarios[scenario].today
-        assert own and self.goal.today
-        shared = set(map(id, self.goal.today.solutions))
-        return any(id(solution) not in shared for solution in own.solutions)
 
 
 def _is_idle(scenario: Goal, study: Goal) -> bool:

@@ -9,6 +9,7 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -125,8 +126,16 @@ class Reliability(ABC):
         key = ("sampled", combination, point, size, effort, *self._inputs)
         return self._cache.get(key, compute)
 
+    @cached_property
+    def fingerprint(self) -> str:
+        """Two with the same one give the same β at the same sizes, and share their solves."""
+        return fingerprint(self._method, *self._inputs)
+
+    def fingerprint_at(self, sizes: Array) -> str:
+        return fingerprint(self.fingerprint, sizes)
+
     def solve(self, sizes: Array) -> Solution:
-        key = ("solution", fingerprint(self._method, sizes, *self._inputs))
+        key = ("solution", self.fingerprint_at(sizes))
         return self._cache.get(key, lambda: self._solution(sizes))
 
     def _solution(self, sizes: Array) -> Solution:

@@ -5,9 +5,13 @@ NBR's are the defaults. They are formulas like any user's, over the ratios `live
 """
 
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,6 +37,26 @@ DEAD_ALONE = "gamma_D_alone"
 _FORMULA_KEYS = ("design_load", "design_equation", "combinations")
 
 
+class Gap(NamedTuple):
+    """Two neighbouring load cases that differ in the value `axis` alone."""
+
+    left: int
+    right: int
+    axis: str
+
+
+def along(gaps: Sequence[Gap], fractions: Array) -> Callable[[Array], Array]:
+    """Interpolation from values [..., case] to `fractions` [gap, place] of the way, flattened."""
+    left, right = np.array([gap[:2] for gap in gaps]).T
+
+    def interpolated(values: Array) -> Array:
+        start, end = values[..., left, None], values[..., right, None]
+        between: Array = (start + (end - start) * fractions).reshape(*values.shape[:-1], -1)
+        return between
+
+    return interpolated
+
+
 @dataclass(frozen=True)
 class LoadCases:
     """Each array has a value for each case. Results are drawn against the values in `axes`."""
@@ -44,6 +68,33 @@ class LoadCases:
     weights: Array  # they sum to 1
     usual: Array
     with_factors: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # values that name one
+
+    @cached_property
+    def gaps(self) -> list[Gap]:
+        columns: dict[str, Any] = {**self.values, **self.with_factors}
+        gaps = []
+        for axis in self.axes:
+            values, others = self.values[axis], (v for name, v in columns.items() if name != axis)
+            lines = defaultdict(list)  # the cases that differ in this value alone
+            for case, the_rest in enumerate(zip(self.variants, *others, strict=True)):
+                lines[the_rest].append(case)
+            for line in lines.values():
+                neighbours = pairwise(sorted(line, key=values.__getitem__))
+                gaps += [Gap(a, b, axis) for a, b in neighbours if values[a] < values[b]]
+        return gaps
+
+    def within(self, gaps: Sequence[Gap], fractions: Array) -> "LoadCases":
+        """A load case in each gap, at that fraction of the way."""
+        interpolated = along(gaps, fractions[:, None])
+        values = {name: interpolated(each) for name, each in self.values.items()}
+        labels = [
+            re.sub(rf"(\b{axis}=)[^,]+", rf"\g<1>{values[axis][index]:.3g}", self.labels[left])
+            for index, (left, _, axis) in enumerate(gaps)
+        ]
+        variants = [self.variants[gap.left] for gap in gaps]
+        named = {name: [own[gap.left] for gap in gaps] for name, own in self.with_factors.items()}
+        weights, usual = np.full(len(gaps), 1 / len(gaps)), np.ones(len(gaps), bool)
+        return LoadCases(values, self.axes, labels, variants, weights, usual, named)
 
 
 def _most_specific(levels: Sequence[Loading], *keys: str) -> tuple[str, Any]:

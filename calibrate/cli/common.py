@@ -16,7 +16,7 @@ from calibrate.language import language_of, system_language
 from calibrate.phrases import Phrase, say
 
 if TYPE_CHECKING:
-    from calibrate.reports.document import Document
+    from calibrate.reports.document import Document, Section
     from calibrate.reports.formats.figure_processes import FigureProcesses
     from calibrate.study.study import Study
 
@@ -178,6 +178,9 @@ class Output:
         """
         self.show(document, data)
         self.write(document, data, files, name)
+
+    def start_on_figures(self, section: "Section") -> None:
+        self.processes.order(section.figures, self.language)
 
     def show(self, document: "Document", data: Any) -> None:
         from calibrate.reports.document import Caution

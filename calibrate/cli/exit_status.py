@@ -16,7 +16,7 @@ from calibrate.inputs.files import refusal_of
 from calibrate.phrases import Phrase, joined, say
 
 _MOST_FAULTS = 100
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 def run_command(was_interrupted: Callable[[], bool]) -> None:

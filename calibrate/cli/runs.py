@@ -77,15 +77,17 @@ def evaluate(
 def _report(work: str, study: "Study", output: Output) -> None:
     import calibrate
     from calibrate.reports.documents.run import RunReport
+
+    with output.progress() as progress:
+        result = getattr(calibrate, work)(study, progress=progress)
+    document = RunReport(result).document(when_ready=output.start_on_figures)
+    output.show(document, result.summary)
+
+    # These load while the figures are drawn.
     from calibrate.reports.folders.kept_calibration import keep_calibration
     from calibrate.reports.folders.run_folder import data_files
     from calibrate.reports.run_report import with_sliders
 
-    with output.progress() as progress:
-        result = getattr(calibrate, work)(study, progress=progress)
-    document = RunReport(result).document()
-    output.processes.order(document.figures, output.language)
-    output.show(document, result.summary)
     kept = keep_calibration(output.folder) if work == "evaluate" else None
     output.write(with_sliders(document, result), None, data_files(result))
     if kept:

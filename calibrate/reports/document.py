@@ -162,6 +162,10 @@ class Section:
     for_any_set: bool = False  # it says nothing of one set, so it is printed with any proposal
     tab: Text = ""
 
+    @property
+    def figures(self) -> list[Figure]:
+        return [block for block in self.blocks if isinstance(block, Figure)]
+
 
 @dataclass(frozen=True)
 class Document:
@@ -175,8 +179,7 @@ class Document:
     @property
     def figures(self) -> list[Figure]:
         """Each once, though it stand in two sections."""
-        blocks = (block for section in self.sections for block in section.blocks)
-        return list({block.name: block for block in blocks if isinstance(block, Figure)}.values())
+        return list({f.name: f for section in self.sections for f in section.figures}.values())
 
 
 def is_empty(cell: Any) -> bool:

@@ -1,8 +1,9 @@
 """The report of a run: the answer first, then the evidence, then every point and the inputs."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -112,15 +113,48 @@ class RunReport:
     def _scatter(self) -> list[Block]:
         return scatter(self.result, self.compared)
 
-    def document(self) -> Document:
-        study, curves = self.result.study, list(self.curves.values())
-        targets = list(self.targets.values())
-        compared = self.compared
-        drawn = [self.curves[name] for name in compared]
-        envelopes = envelope_figure("envelopes", drawn, targets)
+    def document(self, when_ready: Callable[[Section], None] = lambda section: None) -> Document:
+        """`when_ready` is given each section at once, so its figures are drawn meanwhile."""
+        study, sections = self.result.study, []
+        for section in chain(self._proposal(), self._evidence(), self._inputs()):
+            if section.blocks:
+                when_ready(section)
+                sections.append(section)
+        return Document(Name(study.settings.title or study.name), sections)
+
+    def _proposal(self) -> Iterator[Section]:
+        # An evaluation's answer is its tables. A calibration's must fit one screen.
+        searched, tables = CALIBRATED in self.sets, self.tables()
+        first = [*self.answer(), *original.before_and_after(self.result), *tables * (not searched)]
+        yield Section(Phrase("Summary"), [*first, DISCLAIMER])
+        yield Section(Phrase("Fewest changes"), ladder.ladder(self.summary))
+        yield Section(Phrase("All sets"), tables * searched)
+        yield Section(Phrase("Factors"), tables[:1], on_page=False, tab=_FACTORS_TAB)
+        yield Section(Phrase("Scenarios"), self._scenarios())
+        yield Section(Phrase("Basis and limits"), list(basis(self.result)), for_any_set=True)
+
+    def _evidence(self) -> Iterator[Section]:
+        result, compared = self.result, self.compared
+        curves, targets = [self.curves[name] for name in compared], list(self.targets.values())
+        envelopes = envelope_figure("envelopes", curves, targets)
         if curves[0].points["material"].nunique() > 1:
-            envelopes += envelope_figure("envelopes-by-material", drawn, targets, "material")
-        by_family = replace(family_figure(curves, self.targets), minor=len(targets) == 1)
+            envelopes += envelope_figure("envelopes-by-material", curves, targets, "material")
+        yield Section(Phrase("Envelopes"), envelopes)
+        spans = family_figure(list(self.curves.values()), self.targets)
+        by_family = replace(spans, minor=len(targets) == 1)
+        yield Section(Phrase("By family"), [by_family, self._families()])
+        yield Section(Phrase("Scatter"), self._scatter)
+        yield Section(Phrase("Map"), beta_map(result, self.points, compared))
+        yield Section(Phrase("Design"), design_blocks(result, compared))
+        weakest = [*map(self.weakest, compared), self._usual()]
+        yield Section(Phrase("Weakest points"), weakest, tab=_WEAKEST_TAB)
+        yield Section(Phrase("Sensitivity"), sensitivity(result, self.points, self.main))
+        yield Section(Phrase("Cost"), list(self.cost()))
+        yield Section(Phrase("Search"), [*self.optimum(), *search_blocks(result)])
+        yield Section(Phrase("Points"), [points_table(self.points)], on_page=False, tab=_POINTS_TAB)
+
+    def _inputs(self) -> Iterator[Section]:
+        study = self.result.study
         provenance = Phrase(
             "calibrate {version}, seed {seed}. The tables agree with the direct solves within "
             "{error:.4f} in β.",
@@ -128,41 +162,21 @@ class RunReport:
             seed=str(study.settings.seed),
             error=self.summary["table_error"],
         )
-        of_inputs = [provenance, *statistics.differences(study), inputs.families_table(study)]
+        of_inputs = [
+            provenance,
+            *statistics.differences(study),
+            inputs.families_table(study),
+            *scenarios.definitions(self.summary),
+            inputs.equations_table(study),
+        ]
+        yield Section(Phrase("Inputs"), of_inputs, for_any_set=True)
         of_statistics = [
             statistics.statistics_table(study.statistics),
             *statistics.resulting_moments(study.statistics),
             *study.statistics.skipped,
         ]
-        of_inputs += scenarios.definitions(self.summary)
-        # An evaluation's answer is its tables. A calibration's must fit one screen.
-        searched, tables = CALIBRATED in self.sets, self.tables()
-        first = [*self.answer(), *original.before_and_after(self.result), *tables * (not searched)]
-        weakest = [*map(self.weakest, compared), self._usual()]
-        sections = [
-            Section(Phrase("Summary"), [*first, DISCLAIMER]),
-            Section(Phrase("Fewest changes"), ladder.ladder(self.summary)),
-            Section(Phrase("All sets"), tables * searched),
-            Section(Phrase("Factors"), tables[:1], on_page=False, tab=_FACTORS_TAB),
-            Section(Phrase("Scenarios"), self._scenarios()),
-            Section(Phrase("Basis and limits"), list(basis(self.result)), for_any_set=True),
-            Section(Phrase("Envelopes"), envelopes),
-            Section(Phrase("By family"), [by_family, self._families()]),
-            Section(Phrase("Scatter"), self._scatter),
-            Section(Phrase("Map"), beta_map(self.result, self.points, compared)),
-            Section(Phrase("Design"), design_blocks(self.result, compared)),
-            Section(Phrase("Weakest points"), weakest, tab=_WEAKEST_TAB),
-            Section(Phrase("Sensitivity"), sensitivity(self.result, self.points, self.main)),
-            Section(Phrase("Cost"), list(self.cost())),
-            Section(Phrase("Search"), [*self.optimum(), *search_blocks(self.result)]),
-            Section(Phrase("Points"), [points_table(self.points)], on_page=False, tab=_POINTS_TAB),
-            Section(
-                Phrase("Inputs"), [*of_inputs, inputs.equations_table(study)], for_any_set=True
-            ),
-            Section(Phrase("Statistics"), of_statistics, for_any_set=True),
-            Section(Phrase("Settings"), [inputs.settings_table(study)], on_page=False),
-        ]
-        return Document(Name(study.settings.title or study.name), [s for s in sections if s.blocks])
+        yield Section(Phrase("Statistics"), of_statistics, for_any_set=True)
+        yield Section(Phrase("Settings"), [inputs.settings_table(study)], on_page=False)
 
     def _scenarios(self) -> list[Block]:
         """With no search, each listed set is a proposal."""

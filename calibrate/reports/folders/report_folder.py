@@ -33,6 +33,7 @@ def report_files(
     figures = document.figures if with_figures else []
     processes = processes or FigureProcesses()
     processes.order(figures, language)
+    processes.close()
     files, book = {}, workbook(document, language)
     for block in (block for section in document.sections for block in section.blocks):
         if isinstance(block, PointsTable) and language == PORTUGUESE:

@@ -63,13 +63,17 @@ class FigureProcesses:
         return FigureProcesses()
 
     def order(self, figures: Sequence[Figure], language: str) -> None:
-        """Start on these, the largest first. Only the first order is taken."""
-        if pool := self._pool:
-            self._pool = None
-            with suppress(BrokenExecutor):
-                for figure in sorted(figures, key=lambda figure: -len(figure.panels)):
-                    self._ordered[figure.name] = pool.submit(_drawn, figure, language)
-            pool.shutdown(wait=False)
+        """Start on those of these that are not yet ordered."""
+        with suppress(BrokenExecutor):
+            for figure in figures:
+                if self._pool and figure.name not in self._ordered:
+                    self._ordered[figure.name] = self._pool.submit(_drawn, figure, language)
+
+    def close(self) -> None:
+        """There are no more orders, so each process ends when its work is done."""
+        if self._pool:
+            self._pool.shutdown(wait=False)
+        self._pool = None
 
     def collect(self, figure: Figure, language: str) -> Drawing:
         if figure.name in self._ordered:

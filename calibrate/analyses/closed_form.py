@@ -46,7 +46,7 @@ class Loads(Record):
     earthquake: Load | None = None
 
 
-class Correlation(Record):
+class ClosedFormCorrelation(Record):
     between: Annotated[list[str], Field(min_length=2, max_length=2)]
     value: Annotated[float, Field(ge=-1, le=1)]
 
@@ -56,7 +56,7 @@ class Frame(Record):
     title: str = ""
     reliability: Annotated[float, Field(gt=0.5, lt=1)]
     resistance_cov: Cov
-    correlations: list[Correlation] = []
+    correlations: list[ClosedFormCorrelation] = []
     loads: Loads
 
     @property

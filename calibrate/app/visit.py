@@ -22,7 +22,7 @@ _NAMED = 12  # rows in a message
 
 
 @dataclass(frozen=True)
-class Question:
+class Prompt:
     """Asked before edits are lost. `go_on` runs if the user agrees."""
 
     text: Text
@@ -36,7 +36,7 @@ class Visit:
     view: str = "recommendation"
     shelf: Shelf = field(default_factory=Shelf)
     laboratory: Laboratory = field(default_factory=Laboratory)
-    question: Question | None = None
+    question: Prompt | None = None
     news: list[Block] = field(default_factory=list)  # shown until the view changes
     choices: dict[str, Any] = field(default_factory=dict)  # in the views, and no part of the study
     # Part of every widget's key. A new one starts them afresh from what the visit holds.
@@ -120,7 +120,7 @@ class Visit:
         self._ask(loss if undone else "", go_on)
 
     def _ask(self, loss: Text, go_on: Callable[[], None]) -> None:
-        self.question = Question(loss, go_on) if loss else None
+        self.question = Prompt(loss, go_on) if loss else None
         if not loss:
             go_on()
 

@@ -54,14 +54,14 @@ def wind(
     """Derive wind statistics from measured gusts."""
     processes = start_drawing(no_figures)
     from calibrate.analyses.wind.analysis import WindAnalysis
-    from calibrate.analyses.wind.options import Options
-    from calibrate.analyses.wind.reading import Reading
+    from calibrate.analyses.wind.options import WindOptions
+    from calibrate.analyses.wind.reading import WindRecords
     from calibrate.analyses.wind.summary import summary_of
     from calibrate.inputs.downloads import downloads
     from calibrate.reports.documents.wind import wind_document
     from calibrate.reports.input_files.wind_statistics import statistics_file
 
-    options = Options(
+    options = WindOptions(
         basic_speed=basic_speed,
         speed=speed,
         station=station,
@@ -84,7 +84,7 @@ def wind(
         if not (stations and Path(each.name).resolve() == stations.resolve())
     ]
     with output.progress() as progress:
-        analysis = WindAnalysis(Reading(measured, options, sheet, progress), options)
+        analysis = WindAnalysis(WindRecords(measured, options, sheet, progress), options)
     rows = statistics_file(analysis, str(write_statistics), lang.value) if write_statistics else b""
     output.deliver(wind_document(analysis), summary_of(analysis), name="wind.json")
     write_rows(write_statistics, rows, lang)

@@ -19,7 +19,7 @@ from calibrate.probability.sized import SizedLimitState
 from calibrate.study.cache import Cache, fingerprint
 from calibrate.study.family import LimitStateFamily
 from calibrate.study.layout import FamilyLayout
-from calibrate.study.system import System
+from calibrate.study.system import JointLimitState
 from calibrate.study.variables import Quantity, quantity
 from calibrate.study.ways_to_fail import with_branches
 
@@ -77,7 +77,9 @@ def limit_state_family(
         raise InputError(*faults)
     joint = None
     if layout.own.system:
-        system = System(layout.own.system == "series", tuple(members.limit_states.values()))
+        system = JointLimitState(
+            layout.own.system == "series", tuple(members.limit_states.values())
+        )
         joint = _sized(quantity_of(system), system, size_name, layout.correlations, cache)
     inputs = (*(q.fingerprint for q in quantities.values()), layout.correlations, layout.own.system)
 
@@ -140,7 +142,7 @@ def _sized(
     if np.count_nonzero(matrix) > len(names):
         key = ("correlation", fingerprint(own.fingerprint, matrix))
         lower = cache.get(key, lambda: correlate(function, matrix).lower)
-    parts = equation.parts if isinstance(equation, System) else ()
+    parts = equation.parts if isinstance(equation, JointLimitState) else ()
     return SizedLimitState(function, size_name, lower, parts)
 
 
@@ -186,7 +188,7 @@ def with_reach(
 
 
 def python_parts(equation: object) -> list[PythonLimitState]:
-    parts = equation.parts if isinstance(equation, System) else [equation]
+    parts = equation.parts if isinstance(equation, JointLimitState) else [equation]
     return [each for each in parts if isinstance(each, PythonLimitState)]
 
 

@@ -12,7 +12,7 @@ from calibrate.members.base import Equation
 
 
 @dataclass(frozen=True)
-class System:
+class JointLimitState:
     is_series: bool
     parts: tuple[Equation, ...]
 

@@ -11,8 +11,8 @@ from scipy import stats
 
 import calibrate
 from calibrate.analyses.wind.climate import Climate
-from calibrate.analyses.wind.options import Options
-from calibrate.analyses.wind.reading import Reading
+from calibrate.analyses.wind.options import WindOptions
+from calibrate.analyses.wind.reading import WindRecords
 from calibrate.inputs.downloads import Download
 
 C = (1.01, 0.20)
@@ -44,7 +44,9 @@ def hourly(code, year, peak, days=4, region="S", gap="-9999"):
 
 def read(*contents, **options):
     files = [Download(f"{at}.csv", lambda c=content: c) for at, content in enumerate(contents)]
-    years = Reading(files, Options(basic_speed="40", **options), None, lambda *_: None).years
+    years = WindRecords(
+        files, WindOptions(basic_speed="40", **options), None, lambda *_: None
+    ).years
     return [(each.station, each.year, each.speed, each.days) for each in years]
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from calibrate.analyses.design_values import implied, matching, products, sides
 from calibrate.analyses.design_values.at_target import AtTarget
-from calibrate.analyses.design_values.matching import Combination, Part
-from calibrate.analyses.design_values.sides import Design, Reality
+from calibrate.analyses.design_values.matching import Combination, FactoredLoad
+from calibrate.analyses.design_values.sides import DesignEquation, Reality
 from calibrate.analyses.design_values.terms import Monomial, alternatives
 from calibrate.calibration.one_point import Numbers
 from calibrate.inputs.formulas import Tree, names_in
@@ -26,7 +26,9 @@ class Factors:
     implied: Numbers
     today: Numbers
     gamma_R: Mapping[str, float]  # by combination
-    parts: Mapping[str, Sequence[Part]] | None  # None if the loads' terms could not be told apart
+    parts: (
+        Mapping[str, Sequence[FactoredLoad]] | None
+    )  # None if the loads' terms could not be told apart
 
 
 def factors_of(
@@ -92,11 +94,11 @@ def _combinations(
     return {label: sides.combination_of(own, found[label]) for label, own in realities.items()}
 
 
-def _resistance(design: Design, **factors: float) -> float:
+def _resistance(design: DesignEquation, **factors: float) -> float:
     return float(design.resistance({**design.resistance_values, **design.factors, **factors}))
 
 
-def _characteristic(design: Design, reality: Reality, is_stated: bool) -> float:
+def _characteristic(design: DesignEquation, reality: Reality, is_stated: bool) -> float:
     """R_k: the design resistance with its factors at 1.
 
     That fails where a factor is typed as a number, or where a size's formula has its constants on
@@ -111,7 +113,7 @@ def _characteristic(design: Design, reality: Reality, is_stated: bool) -> float:
     return float(reality.formula({name: values[other] for name, other in spelt.items()}))
 
 
-def _one_factor(design: Design, named: Sequence[str], gamma_R: float) -> dict[str, float]:
+def _one_factor(design: DesignEquation, named: Sequence[str], gamma_R: float) -> dict[str, float]:
     """A resistance with one factor, such as γ_M or φ, is a power of it, which γ_R then settles."""
     if len(named) != 1 or named[0] in names_in(design.load):
         return {}
@@ -121,16 +123,16 @@ def _one_factor(design: Design, named: Sequence[str], gamma_R: float) -> dict[st
 
 
 def _parts(
-    design: Design, load: Tree, scale: float, combinations: Mapping[str, Combination]
-) -> dict[str, list[Part]] | None:
+    design: DesignEquation, load: Tree, scale: float, combinations: Mapping[str, Combination]
+) -> dict[str, list[FactoredLoad]] | None:
     branches = alternatives(load, {**design.load_values, **design.factors}, every_max=True)
     scaled = [[term * Monomial(1.0, ((scale, 1.0),)) for term in branch] for branch in branches]
-    equation = matching.Equation(scaled, design.factors, design.load_values)
+    equation = matching.DesignLoad(scaled, design.factors, design.load_values)
     return implied.parts_of(equation, combinations)
 
 
 def _load_factors(
-    design: Design, parts: Mapping[str, Sequence[Part]] | None, fixed: Numbers
+    design: DesignEquation, parts: Mapping[str, Sequence[FactoredLoad]] | None, fixed: Numbers
 ) -> tuple[dict[str, float], dict[str, float]]:
     """Implied and today's. A factor that is typed as a number is named after its load."""
     known = [(p, p.factor) for own in (parts or {}).values() for p in own if p.factor is not None]
@@ -143,7 +145,7 @@ def _load_factors(
     return factors, today
 
 
-def _of_nbr(design: Design, combinations: Mapping[str, Combination]) -> dict[str, float]:
+def _of_nbr(design: DesignEquation, combinations: Mapping[str, Combination]) -> dict[str, float]:
     """Under NBR's loads, Eq. 3's factors are given too. The study's own replace them."""
     equation = cases.design_load([Loading()], dead_alone=False)
     # Any values serve that make a companion's factor the smaller.

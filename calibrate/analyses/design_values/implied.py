@@ -11,7 +11,12 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from calibrate.analyses.design_values import matching
-from calibrate.analyses.design_values.matching import Combination, Equation, Loads, Part
+from calibrate.analyses.design_values.matching import (
+    Combination,
+    DesignLoad,
+    FactoredLoad,
+    LoadShapes,
+)
 from calibrate.arrays import Array
 
 # The score of a branch that fits is about 1.
@@ -19,8 +24,8 @@ _LACKS_THE_LEADING_LOAD, _NO_FIT = -1e3, -2e3
 
 
 def parts_of(
-    equation: Equation, combinations: Mapping[str, Combination]
-) -> dict[str, list[Part]] | None:
+    equation: DesignLoad, combinations: Mapping[str, Combination]
+) -> dict[str, list[FactoredLoad]] | None:
     """Each combination's loads with their factors. It is None if one fits no branch.
 
     The first combination governs. Another counts only if some load is heavier in it than there.
@@ -43,7 +48,9 @@ def parts_of(
     return {name: row[branch] or [] for name, row, branch in chosen}
 
 
-def _score(parts: list[Part] | None, own: Loads, others: Sequence[Loads], scale: float) -> float:
+def _score(
+    parts: list[FactoredLoad] | None, own: LoadShapes, others: Sequence[LoadShapes], scale: float
+) -> float:
     """Today's factored load, over `scale`. A lone combination so takes the branch that governs."""
     if parts is None:
         return _NO_FIT

@@ -36,7 +36,7 @@ class Combination:
 
 
 @dataclass(frozen=True)
-class Equation:
+class DesignLoad:
     """The branches of the design load. `factors` has today's values, and `values` the point's."""
 
     branches: Sequence[Sum]
@@ -50,7 +50,7 @@ def characteristic_name(variable: str, used: Collection[str]) -> str:
 
 
 @dataclass(frozen=True)
-class Part:
+class FactoredLoad:
     """The loads that take one factor. With no `powers`, that is a number in the equation."""
 
     loads: tuple[tuple[str, ...], ...]  # each by its variables
@@ -67,7 +67,7 @@ class Part:
 
 
 @dataclass(frozen=True, eq=False)
-class Loads:
+class LoadShapes:
     """A combination's loads, each named by its variables. `shapes` is [trial, load].
 
     `design` and `medians` are their effects at the design point and at the medians.
@@ -78,19 +78,21 @@ class Loads:
     design: Array
     medians: Array
 
-    def heavier(self, other: "Loads") -> Array:
+    def heavier(self, other: "LoadShapes") -> Array:
         """Which of them have a greater median than the loads of their shape in `other`."""
         alike = np.isclose(self.shapes[:, :, None], other.shapes[:, None]).all(axis=0)
         found: Array = np.abs(self.medians) > alike @ np.abs(other.medians) * (1 + _ROUNDING)
         return found
 
-    def part(self, indices: Sequence[int], powers: Powers, today: float, effect: float) -> Part:
+    def part(
+        self, indices: Sequence[int], powers: Powers, today: float, effect: float
+    ) -> FactoredLoad:
         names, chosen = tuple(self.names[index] for index in indices), list(indices)
         design, median = float(self.design[chosen].sum()), float(self.medians[chosen].sum())
-        return Part(names, powers, today, float(effect), design, median)
+        return FactoredLoad(names, powers, today, float(effect), design, median)
 
 
-def trials_of(equation: Equation, combinations: Sequence[Combination]) -> Trials:
+def trials_of(equation: DesignLoad, combinations: Sequence[Combination]) -> Trials:
     """Other values for the names that the two sides share. The first trial is the point itself."""
     loads = {name for each in combinations for term in each.terms for name in term.names}
     design = {name for branch in equation.branches for term in branch for name in term.names}
@@ -106,7 +108,7 @@ def trials_of(equation: Equation, combinations: Sequence[Combination]) -> Trials
     return trials
 
 
-def loads_of(equation: Equation, combination: Combination, trials: Trials) -> Loads:
+def loads_of(equation: DesignLoad, combination: Combination, trials: Trials) -> LoadShapes:
     loads = _grouped(
         combination.terms, lambda term: tuple(n for n in term.names if n in combination.design)
     )
@@ -116,10 +118,14 @@ def loads_of(equation: Equation, combination: Combination, trials: Trials) -> Lo
         np.array([total(terms, {**equation.values, **own}) for terms in loads.values()])
         for own in (combination.design, combination.medians)
     )
-    return Loads(list(loads), shapes / np.abs(shapes).max(axis=0).clip(1e-300), design, medians)
+    return LoadShapes(
+        list(loads), shapes / np.abs(shapes).max(axis=0).clip(1e-300), design, medians
+    )
 
 
-def match(branch: Sum, factors: Numbers, loads: Loads, trials: Trials) -> list[Part] | None:
+def match(
+    branch: Sum, factors: Numbers, loads: LoadShapes, trials: Trials
+) -> list[FactoredLoad] | None:
     """One branch of the design load against one combination. It is None if they do not fit.
 
     They fit if each term is a sum of some loads' shapes, and no load has two factors.
@@ -132,7 +138,7 @@ def match(branch: Sum, factors: Numbers, loads: Loads, trials: Trials) -> list[P
         powers = tuple((name, term.power_of(name)) for name in factors if term.power_of(name))
         return powers, 1.0 if powers else abs(term.number)
 
-    parts, matched = list[Part](), set[int]()
+    parts, matched = list[FactoredLoad](), set[int]()
     for (powers, number), terms in _grouped(branch, factor_of).items():
         bare = [term.without(factors) for term in terms]
         effect = total(bare, trials) * np.ones(_TRIALS) / (number or 1)
@@ -152,7 +158,7 @@ def match(branch: Sum, factors: Numbers, loads: Loads, trials: Trials) -> list[P
     return parts + [loads.part([index], (), 0.0, 0.0) for index in left_out]
 
 
-def _shares(effect: Array, loads: Loads) -> dict[int, float] | None:
+def _shares(effect: Array, loads: LoadShapes) -> dict[int, float] | None:
     """How much of each load's shape adds up to `effect`, if any sum of them does."""
     if not np.isfinite(effect).all():
         return None

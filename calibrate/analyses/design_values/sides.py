@@ -24,7 +24,7 @@ _FACTOR = re.compile(r"gamma|γ|psi_|ψ|(phi|φ)$")
 
 
 @dataclass(frozen=True)
-class Design:
+class DesignEquation:
     """The size is `load` over `resistance`. Each side has the point's values, and no factors."""
 
     load: Tree
@@ -44,7 +44,7 @@ class Reality:
     load: Sum
 
 
-def design_of(family: Family, point: int, factors: Numbers) -> Design | None:
+def design_of(family: Family, point: int, factors: Numbers) -> DesignEquation | None:
     """There is none for a design of so many steps that it cannot be written out."""
     member, case = divmod(point, family.shape[1])
     of_member, of_case = numbers(family.member_values, member), numbers(family.case_values, case)
@@ -62,9 +62,9 @@ def design_of(family: Family, point: int, factors: Numbers) -> Design | None:
         return None
     if family.divisor:
         of_load = numbers(family.members_in_design, member) | of_case
-        return Design(tree, family.divisor, of_load, of_member, today, own)
+        return DesignEquation(tree, family.divisor, of_load, of_member, today, own)
     load, divisor = tree[1:] if family.has_load_formulas else _parted(tree, today)
-    return Design(load, Formula.of("", divisor), values, values, today, own)
+    return DesignEquation(load, Formula.of("", divisor), values, values, today, own)
 
 
 def _parted(tree: Tree, factors: Collection[str]) -> tuple[Tree, Tree]:

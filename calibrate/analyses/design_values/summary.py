@@ -5,7 +5,7 @@ from typing import Any
 from calibrate.analyses.design_values import step_values
 from calibrate.analyses.design_values.at_target import AtTarget, at_target, by_method, governing_of
 from calibrate.analyses.design_values.factors import Factors, factors_of
-from calibrate.analyses.design_values.matching import Part
+from calibrate.analyses.design_values.matching import FactoredLoad
 from calibrate.calibration.assessment import Assessor
 from calibrate.calibration.goal import goal_of
 from calibrate.errors import InputError, suggest
@@ -135,7 +135,7 @@ def _variables(found: AtTarget) -> dict[str, dict[str, float | None]]:
     }
 
 
-def _load(part: Part, has_today: bool) -> dict[str, Any]:
+def _load(part: FactoredLoad, has_today: bool) -> dict[str, Any]:
     return {
         "variables": [list(load) for load in part.loads],
         "factors": dict(part.powers),

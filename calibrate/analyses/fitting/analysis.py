@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from calibrate.analyses.fitting import standards
-from calibrate.analyses.fitting.estimate import Estimate
+from calibrate.analyses.fitting.estimate import FittedVariable
 from calibrate.analyses.fitting.options import Options
 from calibrate.analyses.fitting.selection import LeftOut, Selection
 from calibrate.analyses.fitting.trends import trend_of
@@ -46,7 +46,7 @@ class Analysis:
             self.whole = self._estimate(self.rows)
         except InputError as error:
             raise InputError(joined(": ", [file, *error.faults]), *self._hints()) from None
-        self.groups: dict[str, Estimate] = {}
+        self.groups: dict[str, FittedVariable] = {}
         self.unfitted: dict[str, str] = {}
         levelled = selection.values / self.whole.bias
         for name, rows in self.group_rows.items():
@@ -65,8 +65,10 @@ class Analysis:
             for against in selection.against
         ]
 
-    def _estimate(self, rows: Array) -> Estimate:
-        return Estimate(self.selection.values[rows], self.selection.stopped[rows], self.options)
+    def _estimate(self, rows: Array) -> FittedVariable:
+        return FittedVariable(
+            self.selection.values[rows], self.selection.stopped[rows], self.options
+        )
 
     @property
     def name(self) -> str:
@@ -76,7 +78,7 @@ class Analysis:
         return self.options.name or of_values or ("X" if self.options.values else "E_mr")
 
     @property
-    def written(self) -> dict[str, Estimate]:
+    def written(self) -> dict[str, FittedVariable]:
         """By variant."""
         return self.groups or {self.options.variant: self.whole}
 

@@ -8,7 +8,7 @@ from scipy import stats
 
 from calibrate.analyses.fitting import standards
 from calibrate.analyses.fitting.analysis import Analysis
-from calibrate.analyses.fitting.estimate import MANY, Estimate, distribution_name
+from calibrate.analyses.fitting.estimate import MANY, FittedVariable, distribution_name
 from calibrate.analyses.fitting.ranking import Ranked
 from calibrate.analyses.fitting.trends import Trend
 from calibrate.analyses.fitting.units import mixed_units
@@ -152,7 +152,7 @@ def _of_trend(analysis: Analysis, trend: Trend) -> Phrase | None:
     )
 
 
-def of_estimate(estimate: Estimate) -> Iterator[Phrase]:
+def of_estimate(estimate: FittedVariable) -> Iterator[Phrase]:
     options, chosen = estimate.options, estimate.chosen
     name = distribution_name(chosen.name)
     if options.is_relative and not 1 / _OTHER_UNITS < estimate.bias < _OTHER_UNITS:
@@ -213,7 +213,7 @@ def of_estimate(estimate: Estimate) -> Iterator[Phrase]:
             break
 
 
-def _of_the_evidence(estimate: Estimate) -> Iterator[Phrase]:
+def _of_the_evidence(estimate: FittedVariable) -> Iterator[Phrase]:
     known, own, freedom = estimate.options.known_cov, estimate.sample_cov, estimate.n - 1
     if estimate.n_stopped:
         yield Phrase(
@@ -237,7 +237,7 @@ def _of_the_evidence(estimate: Estimate) -> Iterator[Phrase]:
         )
 
 
-def _of_a_shape(estimate: Estimate) -> Iterator[Phrase]:
+def _of_a_shape(estimate: FittedVariable) -> Iterator[Phrase]:
     if not estimate.is_gev:
         return
     low, high = estimate.predictive.shape_interval(sample.ENDS).tolist()
@@ -257,7 +257,7 @@ def _of_a_shape(estimate: Estimate) -> Iterator[Phrase]:
         )
 
 
-def _of_a_thinner_tail(estimate: Estimate) -> Iterator[Phrase]:
+def _of_a_thinner_tail(estimate: FittedVariable) -> Iterator[Phrase]:
     """Where the data reject the Gumbel: that it is kept all the same, or given up."""
     chosen, usual = estimate.chosen, estimate.customary
     if estimate.sides != (True,) or estimate.options.distribution or not usual.is_rejected:
@@ -282,7 +282,7 @@ def _of_a_thinner_tail(estimate: Estimate) -> Iterator[Phrase]:
         )
 
 
-def _of_other_distributions(estimate: Estimate) -> Iterator[Phrase]:
+def _of_other_distributions(estimate: FittedVariable) -> Iterator[Phrase]:
     """A severer one that fits too; or else the runner-up, where the data made a close choice."""
     if len(estimate.sides) > 1:
         return

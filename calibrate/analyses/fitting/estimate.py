@@ -41,7 +41,7 @@ def distribution_name(name: str) -> Name:
     return Name(f"fit.{name}")
 
 
-class Estimate:
+class FittedVariable:
     """`candidates` are in their order of merit. `row` is what is written, if anything can be.
 
     `sides` says which tails cause failure: False for the low one, and True for the high one.

@@ -8,7 +8,7 @@ from calibrate import __version__
 from calibrate.analyses.fitting import standards
 from calibrate.analyses.fitting.analysis import Analysis
 from calibrate.analyses.fitting.cautions import cautions
-from calibrate.analyses.fitting.estimate import OTHERS, Estimate
+from calibrate.analyses.fitting.estimate import OTHERS, FittedVariable
 from calibrate.analyses.fitting.trends import Trend
 from calibrate.arrays import Array
 from calibrate.probability.fitting import sample
@@ -45,7 +45,7 @@ def summary_of(analysis: Analysis) -> dict[str, Any]:
     return {key: plain(value) for key, value in summary.items()}
 
 
-def _estimate(analysis: Analysis, estimate: Estimate, rows: Array) -> dict[str, Any]:
+def _estimate(analysis: Analysis, estimate: FittedVariable, rows: Array) -> dict[str, Any]:
     chances = {"characteristic": standards.CHARACTERISTIC, "design": standards.DESIGN}
     return {
         "n": estimate.n,
@@ -84,7 +84,7 @@ def _estimate(analysis: Analysis, estimate: Estimate, rows: Array) -> dict[str, 
     }
 
 
-def _of_a_gev(estimate: Estimate) -> dict[str, Any]:
+def _of_a_gev(estimate: FittedVariable) -> dict[str, Any]:
     if not estimate.is_gev:
         return {}
     _, location, scale = estimate.chosen.fitted.parameters

@@ -10,8 +10,8 @@ import numpy as np
 from calibrate.analyses.fitting.selection import LeftOut
 from calibrate.analyses.wind import screening
 from calibrate.analyses.wind.climate import YEARS, Climate
-from calibrate.analyses.wind.options import Options
-from calibrate.analyses.wind.reading import Reading
+from calibrate.analyses.wind.options import WindOptions
+from calibrate.analyses.wind.reading import WindRecords
 from calibrate.analyses.wind.screening import by_station, usable
 from calibrate.analyses.wind.years import Year
 from calibrate.bundled import DATA
@@ -54,7 +54,7 @@ class Station:
 
 
 class WindAnalysis:
-    def __init__(self, reading: Reading, options: Options) -> None:
+    def __init__(self, reading: WindRecords, options: WindOptions) -> None:
         self.reading, self.options = reading, options
         years = screening.screened(reading.years, options)
         self._sound = usable(years)

@@ -7,7 +7,7 @@ from calibrate.phrases import Phrase
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class WindOptions:
     """docs/wind.md gives the meaning of each. An empty text is an option that is not given."""
 
     basic_speed: str

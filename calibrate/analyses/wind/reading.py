@@ -8,7 +8,7 @@ import numpy as np
 
 from calibrate.analyses.fitting.expressions import names_typed
 from calibrate.analyses.fitting.selection import LeftOut, loosely
-from calibrate.analyses.wind.options import Options
+from calibrate.analyses.wind.options import WindOptions
 from calibrate.analyses.wind.years import USUAL_HEADERS, GustTable, Year
 from calibrate.errors import InputError
 from calibrate.inputs.columns import FreeTable, read_columns, table_of
@@ -21,14 +21,14 @@ Progress = Callable[[Phrase, float], None]
 _OF_INMET = {"speed": "gust", "station": "station", "year": "year", "days": "days"}
 
 
-class Reading:
+class WindRecords:
     """`columns` says what was read, by the header of the speeds. `stations` is a sheet with a row
     for each of INMET's stations, whose columns the options may name."""
 
     def __init__(
         self,
         files: Sequence[Download],
-        options: Options,
+        options: WindOptions,
         stations: Download | None,
         progress: Progress,
     ) -> None:

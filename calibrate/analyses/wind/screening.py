@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from calibrate.analyses.fitting.selection import LeftOut, loosely
-from calibrate.analyses.wind.options import Options
+from calibrate.analyses.wind.options import WindOptions
 from calibrate.analyses.wind.years import Year
 from calibrate.errors import InputError
 from calibrate.phrases import Phrase
@@ -32,7 +32,7 @@ def usable(years: Iterable[Year]) -> list[Year]:
     return [year for year in years if not year.left_out]
 
 
-def screened(years: Sequence[Year], options: Options) -> list[Year]:
+def screened(years: Sequence[Year], options: WindOptions) -> list[Year]:
     """All years, in order, with a reason for each that is incomplete, impossible or repeated."""
     stations: dict[str, str] = {}
     groups: dict[str, str] = {}

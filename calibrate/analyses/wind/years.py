@@ -9,7 +9,7 @@ import numpy as np
 from calibrate.analyses.fitting import expressions
 from calibrate.analyses.fitting.expressions import Expression
 from calibrate.analyses.fitting.selection import LeftOut, Terms, loosely, with_decimal_point
-from calibrate.analyses.wind.options import Options
+from calibrate.analyses.wind.options import WindOptions
 from calibrate.errors import Faults, InputError, suggest
 from calibrate.inputs.columns import Column, FreeTable
 from calibrate.inputs.dates import When, read_dates
@@ -61,7 +61,7 @@ class Year:
 class GustTable:
     """A row is a station's year, or else one of its days or hours."""
 
-    def __init__(self, table: FreeTable, options: Options, station: str) -> None:
+    def __init__(self, table: FreeTable, options: WindOptions, station: str) -> None:
         """`station` names the one station of a table that has no column of them."""
         self.table, self._station, faults = table, station, Faults()
         with faults.gather("--speed"):

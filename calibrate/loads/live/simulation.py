@@ -15,7 +15,7 @@ KEPT = 100_000  # maxima kept for fractiles and fits; the moments and modes coun
 
 
 @dataclass(frozen=True)
-class Lives:
+class LiveLoadMaxima:
     """`modes` are the shares of Costa et al.'s (2023) cases I to IV, in Table 3."""
 
     count: int
@@ -79,7 +79,7 @@ def _block(
     return maxima, np.bincount(mode, minlength=4)
 
 
-def simulate(process: Process, period: float, count: int, seed: int) -> Lives:
+def simulate(process: Process, period: float, count: int, seed: int) -> LiveLoadMaxima:
     generator = np.random.default_rng(seed)
     in_a_life = 1 + (process.sustained.rate * period if process.sustained else 0)
     block = max(1, int(_EVENTS_AT_ONCE / in_a_life))
@@ -93,7 +93,9 @@ def simulate(process: Process, period: float, count: int, seed: int) -> Lives:
         )
         kept = np.concatenate([kept, maxima[: KEPT - len(kept)]])
     std = np.sqrt((squares - total**2 / count) / (count - 1))
-    return Lives(count, Moments(total / count, float(std)), tuple((modes / count).tolist()), kept)
+    return LiveLoadMaxima(
+        count, Moments(total / count, float(std)), tuple((modes / count).tolist()), kept
+    )
 
 
 def history(process: Process, period: float, seed: int) -> History:

@@ -11,7 +11,7 @@ import numpy as np
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.members.base import ONE, BuiltIn, Labels, Member, Members, every_member
-from calibrate.members.nbr8800.catalogue import Catalogue, E, Section, Steel, SteelSizes
+from calibrate.members.nbr8800.catalogue import Catalogue, E, Steel, SteelSection, SteelSizes
 from calibrate.members.rules import first_broken, screen
 from calibrate.phrases import Phrase
 
@@ -81,7 +81,7 @@ def _shares(f_y: Any, flange: Any, flange_limit: Any, web: Any) -> tuple[Array, 
     )
 
 
-def _member(steel: Steel, section: Section) -> Member:
+def _member(steel: Steel, section: SteelSection) -> Member:
     section.require("rolled I", "welded I")
     ratio = section.flange_slenderness
     if section.kind == "rolled I":

@@ -17,7 +17,7 @@ from calibrate.phrases import Phrase
 E, G = 200_000.0, 77_000.0  # MPa
 
 
-class Section(TableRecord):
+class SteelSection(TableRecord):
     """In the catalogues' units. A section needs only the properties that its families read."""
 
     name: str
@@ -90,7 +90,7 @@ class SteelSizes(EditionSizes):
     steels: Labels = ["A36", "A572"]
 
 
-Entry = TypeVar("Entry", Section, Steel)
+Entry = TypeVar("Entry", SteelSection, Steel)
 
 
 @cache
@@ -126,17 +126,17 @@ def _pick(entries: Mapping[str, Entry], names: list[str], key: str) -> list[Entr
 
 @dataclass(frozen=True)
 class Catalogue:
-    all_sections: Mapping[str, Section]
+    all_sections: Mapping[str, SteelSection]
     all_steels: Mapping[str, Steel]
 
     @staticmethod
     def read(sections: Mapping[str, Any], steels: Mapping[str, Any], faults: Faults) -> "Catalogue":
         return Catalogue(
-            _with_own(Section, "steel_sections.csv", sections, "sections", faults),
+            _with_own(SteelSection, "steel_sections.csv", sections, "sections", faults),
             _with_own(Steel, "steels.csv", steels, "steels", faults),
         )
 
-    def sections(self, names: list[str]) -> list[Section]:
+    def sections(self, names: list[str]) -> list[SteelSection]:
         return _pick(self.all_sections, names, "sections")
 
     def steels(self, names: list[str]) -> list[Steel]:

@@ -24,7 +24,7 @@ from calibrate.members.base import (
     millimetres,
 )
 from calibrate.members.nbr8800 import plates
-from calibrate.members.nbr8800.catalogue import Catalogue, E, G, Section, SteelSizes
+from calibrate.members.nbr8800.catalogue import Catalogue, E, G, SteelSection, SteelSizes
 from calibrate.members.rules import first_broken, screen
 from calibrate.phrases import Phrase
 
@@ -75,7 +75,7 @@ def _chi(lambda_squared: float) -> float:
     return float(0.658**lambda_squared) if lambda_squared <= 1.5**2 else 0.877 / lambda_squared
 
 
-def _buckling_load(section: Section, length: float) -> float:
+def _buckling_load(section: SteelSection, length: float) -> float:
     """The least of the flexural and torsional loads (Annex E), in N.
 
     An angle is held so that it bends about an axis parallel to a leg.
@@ -93,7 +93,7 @@ def _buckling_load(section: Section, length: float) -> float:
     return min(euler * min(I_x, I_y), torsional)
 
 
-def _values(section: Section, f_y: float, length: float, edition: int) -> dict[str, Any]:
+def _values(section: SteelSection, f_y: float, length: float, edition: int) -> dict[str, Any]:
     values, A_g = plates.plates(section), section.mm("A_cm2")
     euler_stress = _buckling_load(section, length) / A_g
     chi = _chi(f_y / euler_stress)

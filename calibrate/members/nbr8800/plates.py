@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from calibrate.arrays import Array
-from calibrate.members.nbr8800.catalogue import E, Section
+from calibrate.members.nbr8800.catalogue import E, SteelSection
 
 NAMES = ("web_share", "web_ratio", "outstand_share", "outstand_ratio")
 _WEB_LIMIT = 1.49
@@ -21,7 +21,7 @@ _OUTSTANDS = {
 }
 
 
-def plates(section: Section) -> dict[str, float]:
+def plates(section: SteelSection) -> dict[str, float]:
     """Each kind of plate's share of A_g, and its b/t over the limit's multiple of √(E/f_y)."""
     section.require(*_OUTSTANDS)
     area, limit = section.mm("A_cm2"), _OUTSTANDS[section.kind][0]
@@ -51,7 +51,7 @@ def effective_share(v: Mapping[str, Any], stress: Any) -> Array:
     return share
 
 
-def q_factor(section: Section, f_y: float, stress: float) -> float:
+def q_factor(section: SteelSection, f_y: float, stress: float) -> float:
     """Q = Q_s·Q_a (2008, F.2 and F.3). `stress` is χ·f_y, with the χ of Q = 1."""
     v, root = plates(section), math.sqrt(E / f_y)
     limit, elastic_from, (start, slope), elastic = _OUTSTANDS[section.kind]

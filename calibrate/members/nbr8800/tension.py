@@ -10,7 +10,7 @@ from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.inputs.records import Positive
 from calibrate.members.base import BuiltIn, Labels, Member, Members, every_member, millimetres
-from calibrate.members.nbr8800.catalogue import Catalogue, Section, SteelSizes
+from calibrate.members.nbr8800.catalogue import Catalogue, SteelSection, SteelSizes
 from calibrate.members.rules import first_broken, screen
 from calibrate.phrases import Phrase
 
@@ -76,7 +76,7 @@ def whole_design_resistance(
     return force
 
 
-def _open_section(section: Section, length: float, edition: int) -> tuple[float, float]:
+def _open_section(section: SteelSection, length: float, edition: int) -> tuple[float, float]:
     """The real and the design C_t of a section connected by only some of its plates (5.2.5 c)."""
     if section.kind.endswith("I"):  # two tees, each connected by its flange
         t_f, stem = section.mm("tf_mm"), section.d_mm / 2 - section.mm("tf_mm")
@@ -98,7 +98,7 @@ def _open_section(section: Section, length: float, edition: int) -> tuple[float,
     return real, max(C_t, floor) if edition >= 2024 else real
 
 
-def _flat_bar(section: Section, depths: float, edition: int) -> tuple[float, float]:
+def _flat_bar(section: SteelSection, depths: float, edition: int) -> tuple[float, float]:
     """The real and the design C_t of a flat bar with a weld along each edge (5.2.5 d)."""
     stepped = 1.0 if depths >= 2 else 0.87 if depths >= 1.5 else 0.75
     smooth = 3 * depths**2 / (3 * depths**2 + 1) * (1 - section.tw_mm / (2 * depths * section.d_mm))
@@ -106,7 +106,7 @@ def _flat_bar(section: Section, depths: float, edition: int) -> tuple[float, flo
 
 
 def _connections(
-    sizes: Sizes, section: Section
+    sizes: Sizes, section: SteelSection
 ) -> Iterator[tuple[str, float, tuple[float, float], bool]]:
     """Each connection's name, net area, real and design C_t (5.2.5), and whether it is bolted."""
     A_g, flat = section.mm("A_cm2"), section.kind == "flat"

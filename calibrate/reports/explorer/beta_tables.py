@@ -34,7 +34,7 @@ _MOST_CORNERS = 256
 
 
 @dataclass(frozen=True)
-class Effort:
+class TableEffort:
     """How many nodes a point has, and at how many of them it is solved directly."""
 
     nodes: int
@@ -66,7 +66,7 @@ def beta_table(
     reliability: Reliability,
     ends: Mapping[str, tuple[float, float]],
     solved: Sequence[tuple[Array, Array]],
-    effort: Effort,
+    effort: TableEffort,
 ) -> dict[str, Any]:
     """For the load cases of positive weight, as script/tables.js reads it.
 

@@ -14,7 +14,7 @@ from calibrate.inputs.goal import CURRENT
 from calibrate.phrases import Label, Name, Phrase, Text, joined
 from calibrate.reports.documents import original, recommendation
 from calibrate.reports.documents.envelopes import axes_of, member_label
-from calibrate.reports.explorer.beta_tables import Effort, beta_table
+from calibrate.reports.explorer.beta_tables import TableEffort, beta_table
 from calibrate.reports.explorer.equations import design_of
 from calibrate.reports.explorer.packing import pack
 from calibrate.reports.explorer.sliders import Slider, sliders_of
@@ -245,12 +245,12 @@ def _tables(
     }
 
 
-def _effort(study: Study, reliability: Reliability) -> Effort:
+def _effort(study: Study, reliability: Reliability) -> TableEffort:
     """Direct solves go where they are cheap, or where the search's tables may be wrong."""
     nodes = int(np.clip(_CELLS // study.points, *_NODES))
     small = study.points + _FAMILY_AS_POINTS * len(study.families) <= _FEW_POINTS
     if reliability.solves_quickly:
         if reliability.has_proven_tables and not small:
-            return Effort(nodes, least_solves=0, most_solves=13)
-        return Effort(nodes, least_solves=17, most_solves=65 if small else 25)
-    return Effort(nodes, 9, 33) if small else Effort(nodes, 5, 9)
+            return TableEffort(nodes, least_solves=0, most_solves=13)
+        return TableEffort(nodes, least_solves=17, most_solves=65 if small else 25)
+    return TableEffort(nodes, 9, 33) if small else TableEffort(nodes, 5, 9)

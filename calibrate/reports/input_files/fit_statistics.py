@@ -8,7 +8,7 @@ from pathlib import PurePath
 from typing import Any
 
 from calibrate.analyses.fitting.analysis import Analysis
-from calibrate.analyses.fitting.estimate import Estimate
+from calibrate.analyses.fitting.estimate import FittedVariable
 from calibrate.errors import InputError
 from calibrate.inputs.statistic import Statistic
 from calibrate.inputs.tables import fold, read_table
@@ -66,7 +66,7 @@ def _check_variants(variants: Iterable[str]) -> None:
 
 
 def _row(
-    analysis: Analysis, variant: str, estimate: Estimate, row: StatisticsRow
+    analysis: Analysis, variant: str, estimate: FittedVariable, row: StatisticsRow
 ) -> dict[str, Any]:
     options = analysis.options
     mean, cov, std = (float(f"{x:.{_FIGURES}g}") for x in (row.mean, row.cov, row.mean * row.cov))
@@ -87,7 +87,7 @@ def _row(
     }
 
 
-def _description(estimate: Estimate) -> Text:
+def _description(estimate: FittedVariable) -> Text:
     if not estimate.options.uncertainty:
         return Phrase("With no statistical uncertainty")
     if estimate.is_gev or estimate.n_stopped or estimate.options.known_cov:
@@ -105,7 +105,7 @@ def _description(estimate: Estimate) -> Text:
     )
 
 
-def _source(analysis: Analysis, estimate: Estimate) -> Text:
+def _source(analysis: Analysis, estimate: FittedVariable) -> Text:
     options, selection = analysis.options, analysis.selection
     terms = [term.label for term in (selection.measured, selection.reference) if term]
     quotient = " / ".join(f"({t})" if terms[1:] and re.search("[-+*/]", t) else t for t in terms)

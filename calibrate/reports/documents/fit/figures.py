@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from calibrate.analyses.fitting.analysis import Analysis
-from calibrate.analyses.fitting.estimate import Estimate, distribution_name
+from calibrate.analyses.fitting.estimate import FittedVariable, distribution_name
 from calibrate.analyses.fitting.trends import Trend
 from calibrate.arrays import Array
 from calibrate.phrases import Phrase, Text, joined
@@ -110,7 +110,7 @@ def overview(analysis: Analysis) -> Figure:
     return Figure("fit", title, panels, _thinning_note(whole.n))
 
 
-def _histogram(estimate: Estimate, label: Text) -> Lines:
+def _histogram(estimate: FittedVariable, label: Text) -> Lines:
     bins = int(np.clip(2 * estimate.n ** (1 / 3), 6, 40))  # Rice's rule
     heights, edges = np.histogram(estimate.values, bins, density=True)
     corners = np.repeat(edges, 3)[1:-1], np.outer(heights, [0, 1, 1]).ravel().tolist()
@@ -122,14 +122,14 @@ def _histogram(estimate: Estimate, label: Text) -> Lines:
     return Lines(Phrase("Histogram"), label, Phrase("Density"), [bars, curve])
 
 
-def _plotted(estimate: Estimate) -> tuple[Array, Array]:
+def _plotted(estimate: FittedVariable) -> tuple[Array, Array]:
     """The standard normal scores of the sorted values, and those values."""
     ordered, chances = sample.plotting_positions(estimate.values, estimate.stopped)
     ranks = thinned(ordered)
     return special.ndtri(chances[ranks]), ordered[ranks]
 
 
-def _curves(estimate: Estimate, u: Array) -> Iterator[Series]:
+def _curves(estimate: FittedVariable, u: Array) -> Iterator[Series]:
     """The chosen distribution, and the three others that are nearest."""
     others = [each for each in estimate.candidates if each is not estimate.chosen][:3]
     for each in (estimate.chosen, *others):
@@ -138,7 +138,7 @@ def _curves(estimate: Estimate, u: Array) -> Iterator[Series]:
         yield Series(distribution_name(each.name), u, values, _COLOURS[each.name], style)
 
 
-def _probability_plot(estimate: Estimate, title: Text, label: Text) -> Lines:
+def _probability_plot(estimate: FittedVariable, title: Text, label: Text) -> Lines:
     scores, values = _plotted(estimate)
     reach = max(scores[-1], 2.5)
     dots = Series(Phrase("Sample"), scores, values, _DATA, "points")
@@ -146,7 +146,7 @@ def _probability_plot(estimate: Estimate, title: Text, label: Text) -> Lines:
     return Lines(title, Phrase("Standard normal score"), label, series)
 
 
-def _tail(estimate: Estimate, high: bool, label: Text, with_row: bool) -> Lines:
+def _tail(estimate: FittedVariable, high: bool, label: Text, with_row: bool) -> Lines:
     """Out to the target β, with the row as one value has it."""
     sign, (scores, values) = 1 if high else -1, _plotted(estimate)
     u = sign * np.linspace(0.5, max(estimate.options.target_beta, scores[-1]), 31)

@@ -6,7 +6,7 @@ import numpy as np
 
 from calibrate.analyses.fitting.analysis import Analysis
 from calibrate.analyses.fitting.cautions import cautions
-from calibrate.analyses.fitting.estimate import Estimate, distribution_name
+from calibrate.analyses.fitting.estimate import FittedVariable, distribution_name
 from calibrate.phrases import Phrase, Text, joined
 from calibrate.reports.document import Block, Caution, Column, Document, Section, Table
 from calibrate.reports.documents.fit import figures, tables
@@ -62,7 +62,7 @@ def _what_was_read(analysis: Analysis) -> Iterator[Text]:
         )
 
 
-def _choice(estimate: Estimate) -> Text:
+def _choice(estimate: FittedVariable) -> Text:
     name, alike = distribution_name(estimate.chosen.name), estimate.alike
     if estimate.options.distribution:
         why = Phrase("The distribution is {name}, as you asked.", name=name)

@@ -5,7 +5,7 @@ from typing import Any
 
 from calibrate.analyses.fitting import standards
 from calibrate.analyses.fitting.analysis import Analysis
-from calibrate.analyses.fitting.estimate import OTHERS, Estimate, distribution_name
+from calibrate.analyses.fitting.estimate import OTHERS, FittedVariable, distribution_name
 from calibrate.analyses.fitting.ranking import Ranked
 from calibrate.analyses.fitting.trends import Trend
 from calibrate.arrays import Array
@@ -17,13 +17,13 @@ from calibrate.reports.document import Column, Table
 _CHANCES = (standards.CHARACTERISTIC, standards.DESIGN)
 
 
-def _digits(estimate: Estimate) -> str:
+def _digits(estimate: FittedVariable) -> str:
     """About four figures of the mean, in whatever unit it has."""
     decimals = 3 - math.floor(math.log10(estimate.bias * 2))
     return f".{max(decimals, 0)}f" if decimals < 10 else ".3e"
 
 
-def _mean(estimate: Estimate) -> Column:
+def _mean(estimate: FittedVariable) -> Column:
     label = Phrase("Bias") if estimate.options.is_relative else Phrase("Mean")
     return Column(label, _digits(estimate))
 
@@ -38,7 +38,7 @@ def statistics(analysis: Analysis) -> Table:
     def interval(spec: str) -> list[Column]:
         return [Column(Phrase("From"), spec), Column(Phrase("To"), spec)]
 
-    def row(estimate: Estimate, is_written: bool) -> list[Any]:
+    def row(estimate: FittedVariable, is_written: bool) -> list[Any]:
         means, covs = estimate.intervals
         cells = [estimate.n, estimate.bias, *means.tolist(), estimate.cov, *covs.tolist()]
         written = [distribution_name(estimate.chosen.name), estimate.row and estimate.row.cov]
@@ -67,7 +67,7 @@ def statistics(analysis: Analysis) -> Table:
     return Table(Phrase("Statistics"), columns, rows, note)
 
 
-def _fractiles(estimate: Estimate, high: bool) -> list[Column]:
+def _fractiles(estimate: FittedVariable, high: bool) -> list[Column]:
     labels = (
         (Phrase("Exceeded by 5 %"), Phrase("Exceeded by 0.1 %"))
         if high
@@ -76,13 +76,13 @@ def _fractiles(estimate: Estimate, high: bool) -> list[Column]:
     return [Column(label, _digits(estimate)) for label in labels]
 
 
-def _of_maxima(estimate: Estimate) -> Text:
+def _of_maxima(estimate: FittedVariable) -> Text:
     count = estimate.options.maximum_of
     note = Phrase("The fractiles are those of the greatest of {count}.", count=count)
     return note if count > 1 else ""
 
 
-def comparison(analysis: Analysis, estimate: Estimate, rows: Array, group: str = "") -> Table:
+def comparison(analysis: Analysis, estimate: FittedVariable, rows: Array, group: str = "") -> Table:
     """The row beside the predictive distribution, Annex D and AISI."""
     tails = [(chance, high) for high in estimate.sides for chance in _CHANCES]
     columns = [Column(Phrase("Method")), _mean(estimate), _cov()]
@@ -134,7 +134,7 @@ def comparison(analysis: Analysis, estimate: Estimate, rows: Array, group: str =
     return Table(title, columns, padded, joined(" ", notes))
 
 
-def candidates(estimate: Estimate, group: str, note: Text) -> Table:
+def candidates(estimate: FittedVariable, group: str, note: Text) -> Table:
     columns = [
         Column(Phrase("Distribution")),
         Column(Phrase("Distance"), ".3f"),
@@ -169,7 +169,7 @@ def _verdict(candidate: Ranked) -> Text:
     return Phrase("rejected") if candidate.is_rejected else Phrase("not rejected")
 
 
-def return_levels(estimate: Estimate, group: str = "") -> list[Table]:
+def return_levels(estimate: FittedVariable, group: str = "") -> list[Table]:
     """With a GEV's parameters before them."""
     if not estimate.return_levels:
         return []
@@ -193,7 +193,7 @@ def return_levels(estimate: Estimate, group: str = "") -> list[Table]:
     return [Table(joined(": ", [group, Phrase("The fitted GEV")]), columns, [row], note), levels]
 
 
-def betas(estimate: Estimate, group: str) -> Table:
+def betas(estimate: FittedVariable, group: str) -> Table:
     columns = [Column(Phrase("β with the row"), ".2f")]
     columns += [Column(Phrase("Against a c.o.v. of {cov:.1f}", cov=v), ".2f") for v in OTHERS]
     rows = [

@@ -3,11 +3,11 @@
 import io
 import math
 import re
-import zipfile
 
 import numpy as np
 import openpyxl
 import pandas as pd
+from openpyxl.utils.escape import unescape
 
 from calibrate.phrases import Name
 from calibrate.reports.document import Column, Document, Figure, Lines, Map, Section, Series, Table
@@ -67,13 +67,10 @@ def test_a_map_of_one_load_value_has_no_label_for_its_row():
     assert rows[-2:] == [("W/D", "1", "2"), (None, 3.1, 3.2)]
 
 
-def test_the_count_of_shared_strings_is_that_of_the_cells_that_use_them():
-    rows = [[TEXTS[1 + i % 5], [i, "a", None][i % 3]] for i in range(1200)]
-    document = Document("T", [Section("S", [Table("T", [Column("a"), Column("b")], rows)])])
-    book = zipfile.ZipFile(io.BytesIO(module.workbook(document, "en")))
-    cells = book.read("xl/worksheets/sheet1.xml").count(b't="s"')
-    assert cells > 1600
-    assert b' count="%d"' % cells in book.read("xl/sharedStrings.xml")
+def test_a_long_table_keeps_characters_that_xml_forbids_and_text_that_looks_like_their_code():
+    texts = ["bell\x07", "a\rb", "_x0041_", "\uffff"]
+    sheet = opened(Table("T", [Column("a")], [[texts[i % 4]] for i in range(1200)]))
+    assert [unescape(cell.value) for cell in sheet["A"][1:]] == texts * 300
 
 
 def test_no_row_is_higher_than_excel_allows_and_no_word_is_lost():

@@ -1,6 +1,6 @@
 """A long table kept by column, since a million rows of Python's numbers would fill the memory."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,10 +37,24 @@ def is_numeric(cells: Cells) -> bool:
     return isinstance(cells, np.ndarray)
 
 
-def in_blocks(columns: Sequence[Cells]) -> Iterator[list[list[Any]]]:
-    """All the columns, for some of the rows at a time, as Python's own values."""
+def written_rows(
+    columns: Sequence[Cells], writers: Sequence[Callable[[Any], str]], separator: str = ""
+) -> Iterator[list[str]]:
+    """Each row as text, for some of the rows at a time. Each column has a writer of its cells."""
     for first in range(0, len(columns[0]), _ROWS_AT_ONCE):
         if len(columns[0]) > _HUGE:  # the file that grows from these leaves its old copies behind
             return_freed_memory()
-        parts = (cells[first : first + _ROWS_AT_ONCE] for cells in columns)
-        yield [part if isinstance(part, list) else part.tolist() for part in parts]
+        texts = [
+            _written(cells[first : first + _ROWS_AT_ONCE], write)
+            for cells, write in zip(columns, writers, strict=True)
+        ]
+        yield list(map(separator.join, zip(*texts, strict=True)))
+
+
+def _written(cells: Cells, write: Callable[[Any], str]) -> list[str]:
+    """Each distinct value is written once, as most columns have few."""
+    if isinstance(cells, list):
+        return list(map({cell: write(cell) for cell in set(cells)}.__getitem__, cells))
+    distinct, places = np.unique(cells, return_inverse=True)
+    texts: list[str] = np.array(list(map(write, distinct.tolist())), object)[places].tolist()
+    return texts

@@ -1,9 +1,10 @@
-"""Tables of thousands of rows, which XlsxWriter is too slow to write cell by cell.
+"""The rows of tables so long that XlsxWriter, cell by cell, would take most of a run's time.
 
-It is given each distinct text of a column once, and one number. The XML that it makes of those
-samples is then repeated down the sheet, so all the escaping and the formats remain its own.
+XlsxWriter makes the workbook with those rows empty. Their XML is written here (ECMA-376, part 1,
+§18.3.1.4 and §18.3.1.73), and put in their place as the workbook is copied.
 """
 
+import html
 import io
 import math
 import re
@@ -12,27 +13,38 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from xlsxwriter.utility import xl_col_to_name
-
-from calibrate.reports.formats.cells import Cells, in_blocks, is_numeric
+from calibrate.reports.formats.cells import Cells, written_rows
 
 LONG = 1_000  # rows from which this is quicker
+# Characters that XML forbids are written as _x0001_, and so is an underscore that starts the like.
+_BY_CODE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+@dataclass(frozen=True)
+class Style:
+    """A column's formats, by their index in the workbook."""
+
+    of_numbers: str
+    of_text: str
+
+    def cell(self, value: Any) -> str:
+        if isinstance(value, (float, int)) and math.isfinite(value):
+            return f'<c s="{self.of_numbers}"><v>{value:.16G}</v></c>'
+        if isinstance(value, str) and value:
+            text = _BY_CODE.sub(lambda c: f"_x{ord(c[0]):04X}_", html.escape(value, quote=False))
+            space = ' xml:space="preserve"' if text != text.strip() else ""
+            return f'<c s="{self.of_text}" t="inlineStr"><is><t{space}>{text}</t></is></c>'
+        return "<c/>"  # cells have no address, so each takes the next column
 
 
 @dataclass(frozen=True)
 class LongTable:
+    """The sheet must have a blank cell in its first row and in its last, to mark their place."""
+
     sheet: int  # from 1
     first_row: int  # from 1
     columns: Sequence[Cells]  # text, numbers and None
-
-
-def samples(cells: Cells) -> list[Any]:
-    """What to write at the top of a column in its place: a number if it has any, then its texts."""
-    if is_numeric(cells):
-        return [0]
-    distinct = dict.fromkeys(cells)
-    texts = [cell for cell in distinct if cell and isinstance(cell, str)]
-    return [0] * any(isinstance(cell, int | float) for cell in distinct) + texts
+    styles: Sequence[Style]
 
 
 def filled_in(workbook: bytes, tables: Sequence[LongTable]) -> bytes:
@@ -45,57 +57,24 @@ def filled_in(workbook: bytes, tables: Sequence[LongTable]) -> bytes:
     ):
         for name in source.namelist():
             own = [each for each in tables if name == f"xl/worksheets/sheet{each.sheet}.xml"]
-            content = source.read(name)
-            if name == "xl/sharedStrings.xml":
-                content = _recounted(content, tables)
             with target.open(name, "w") as part:
-                part.writelines(_pieces(content, own))
+                part.writelines(_with_rows(source.read(name), own))
     return stream.getvalue()
 
 
-def _recounted(strings: bytes, tables: Sequence[LongTable]) -> bytes:
-    """Its `count` is of all the cells that hold text, and XlsxWriter saw only the samples."""
-
-    def texts(cells: Cells) -> int:
-        return sum(isinstance(cell, str) and cell != "" for cell in cells)
-
-    columns = [cells for table in tables for cells in table.columns if not is_numeric(cells)]
-    more = sum(texts(cells) - texts(samples(cells)) for cells in columns)
-    return re.sub(
-        rb'(?<= count=")\d+', lambda seen: b"%d" % (int(seen[0]) + more), strings, count=1
-    )
-
-
-def _pieces(sheet: bytes, tables: Sequence[LongTable]) -> Iterator[bytes]:
-    """The sheet must have a cell in each table's first row and in its last."""
+def _with_rows(sheet: bytes, tables: Sequence[LongTable]) -> Iterator[bytes]:
     for table in tables:
         last_row = table.first_row + len(table.columns[0]) - 1
         start = sheet.index(b'<row r="%d"' % table.first_row)
         end = sheet.index(b"</row>", sheet.index(b'<row r="%d"' % last_row)) + len(b"</row>")
         yield sheet[:start]
-        yield from _rows(sheet[start:end].decode(), table)
+        yield from _rows(table)
         sheet = sheet[end:]
     yield sheet
 
 
-def _rows(sampled: str, table: LongTable) -> Iterator[bytes]:
-    written = dict(re.findall(r'<c r="(\w+)("[^/>]*>.*?</c>)', sampled))
-    letters, first = list(map(xl_col_to_name, range(len(table.columns)))), table.first_row
-    # The XML of each sample, from after the cell's address.
-    models = [
-        {cell: written[f"{letter}{n}"] for n, cell in enumerate(samples(cells), first)}
-        for letter, cells in zip(letters, table.columns, strict=True)
-    ]
-    for block in in_blocks(table.columns):
-        labels = list(map(str, range(first, first := first + len(block[0]))))
-        columns = []
-        for letter, model, cells in zip(letters, models, block, strict=True):
-            ends = dict(model)
-            before, _, after = ends.pop(0, "").partition("<v>0</v>")
-            for cell in set(cells):
-                if isinstance(cell, int | float) and math.isfinite(cell):
-                    ends[cell] = f"{before}<v>{cell:.16G}</v>{after}"
-            pairs = zip(labels, map(ends.get, cells), strict=True)
-            columns.append([f'<c r="{letter}{n}{xml}' if xml else "" for n, xml in pairs])
-        rows = zip(labels, map("".join, zip(*columns, strict=True)), strict=True)
-        yield "".join(f'<row r="{n}">{xml}</row>' for n, xml in rows).encode()
+def _rows(table: LongTable) -> Iterator[bytes]:
+    first = table.first_row
+    for rows in written_rows(table.columns, [style.cell for style in table.styles]):
+        yield "".join(f'<row r="{n}">{row}</row>' for n, row in enumerate(rows, first)).encode()
+        first += len(rows)

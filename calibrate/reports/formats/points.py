@@ -11,7 +11,7 @@ import numpy as np
 
 from calibrate.phrases import ENGLISH, Label, Name, Phrase, Text, say
 from calibrate.reports.document import Column, Table
-from calibrate.reports.formats.cells import ByColumn, Cells, columns_of, in_blocks
+from calibrate.reports.formats.cells import ByColumn, Cells, columns_of, written_rows
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,11 +102,6 @@ def _csv(
 
     stream = io.BytesIO()
     stream.write(mark + (separator.join(map(field, names)) + newline).encode())
-    for block in in_blocks(columns):
-        fields = []
-        for cells in block:  # most have few distinct values
-            written = {cell: field(cell) for cell in set(cells)}
-            fields.append(map(written.__getitem__, cells))
-        lines = map(separator.join, zip(*fields, strict=True))
+    for lines in written_rows(columns, [field] * len(columns), separator):
         stream.write((newline.join(lines) + newline).encode())
     return stream.getvalue()

@@ -6,7 +6,7 @@ Text is always written as text, so nothing of a user's becomes a formula or a li
 import io
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
@@ -30,7 +30,7 @@ from calibrate.reports.document import (
     Table,
 )
 from calibrate.reports.formats.cells import Cells, columns_of, is_numeric
-from calibrate.reports.formats.long_tables import LONG, LongTable, filled_in, samples
+from calibrate.reports.formats.long_tables import LONG, LongTable, Style, filled_in
 from calibrate.reports.formats.points import PointsTable
 
 _DASHES = {"dashed": "dash", "dotted": "round_dot"}
@@ -162,33 +162,40 @@ class Writer:
         """A chart keeps a copy of its cells, so those must all go through XlsxWriter."""
         labels = [self._say(column.label) for column in table.columns]
         columns = list(map(self._said, columns_of(table)))
-        if long := len(table.rows) > LONG and not charted:
-            self.long_tables.append(LongTable(self._sheet.index + 1, row + 2, columns))
-            for end in (row + 1, row + len(table.rows)):
-                self._sheet.write_blank(end, len(labels) - 1, None, self._format(align="left"))
+        is_long, styles = len(table.rows) > LONG and not charted, []
         for index, (column, label) in enumerate(zip(table.columns, labels, strict=True)):
-            cells = samples(columns[index]) if long else columns[index]
+            cells = columns[index]
+            distinct = {0} if is_numeric(cells) else set(cells)  # any number stands for an array
             # The indent parts text from a column of numbers before it.
             side = (
                 {"align": "right"}
-                if column.format or any(isinstance(cell, int | float) for cell in cells)
+                if column.format or any(isinstance(cell, int | float) for cell in distinct)
                 else {"align": "left", "indent": min(index, 1)}
             )
             words = self._format(**side)
             self._sheet.write_string(row, index, label, self._format(**_HEADER, **side))
             number = self._format(num_format=_number_format(column.format))
-            widest = max(8, *(len(word) + 1 for word in label.split() or [""]), min(len(label), 12))
-            for offset, cell in enumerate(cells, start=row + 1):
-                if isinstance(cell, int | float):
-                    if math.isfinite(cell):
-                        self._sheet.write_number(offset, index, cell, number)
-                elif cell:
-                    self._sheet.write_string(offset, index, cell, words)
-                    widest = max(widest, len(cell))
-            self._widths[index] = max(self._widths.get(index, 0), min(widest, 70) + 3)
+            if is_long:
+                styles.append(Style(str(number._get_xf_index()), str(words._get_xf_index())))
+            else:
+                self._write_column(row + 1, index, cells, number, words)
+            texts = (cell for cell in distinct if isinstance(cell, str))
+            self._widths[index] = max(self._widths.get(index, 0), _width(label, texts))
+        if is_long:
+            self.long_tables.append(LongTable(self._sheet.index + 1, row + 2, columns, styles))
+            for end in (row + 1, row + len(table.rows)):
+                self._sheet.write_blank(end, len(labels) - 1, None, words)
         lines = max(len(label) / (self._widths[i] - 3) for i, label in enumerate(labels))
         self._set_height(row, math.ceil(lines * 1.2 if lines > 1 else 1))
         return row + 1 + len(table.rows)
+
+    def _write_column(self, top: int, index: int, cells: Cells, number: Any, words: Any) -> None:
+        for row, cell in enumerate(cells, start=top):
+            if isinstance(cell, int | float):
+                if math.isfinite(cell):
+                    self._sheet.write_number(row, index, cell, number)
+            elif cell:
+                self._sheet.write_string(row, index, cell, words)
 
     def _said(self, cells: Cells) -> Cells:
         """A column with its wording in the workbook's language."""
@@ -270,6 +277,12 @@ class Writer:
         self._sheet.insert_chart(row, 0, chart)
         rows = [[c[i] if i < len(c) else None for c in data] for i in range(max(map(len, data)))]
         return self._grid(Table("", columns, rows), top, charted=True)
+
+
+def _width(label: str, texts: Iterable[str]) -> int:
+    """Of a column, in characters. A long label wraps between its words."""
+    for_label = max(8, min(len(label), 12), *(len(word) + 1 for word in label.split()))
+    return min(max([for_label, *map(len, texts)]), 70) + 3
 
 
 def _lines(text: str, width: float) -> int:

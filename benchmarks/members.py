@@ -1,8 +1,4 @@
-"""Rewrites the table of docs/members.md: python -m benchmarks.members
-
-`nbr8681` is solved under today's factors with the paper's equations, and again with whole
-resistances. The two have the same members, so β is compared point by point.
-"""
+"""Rewrites the tables of docs/members.md: python -m benchmarks.members"""
 
 import numpy as np
 
@@ -24,6 +20,7 @@ def weighted_points(study):
 
 
 def excess():
+    """`nbr8681` with the paper's equations and with whole resistances, point by point."""
     study = calibrate.load_study("nbr8681")
     legal = study.with_changes(in_every_family(study, legal_only=True))
     papers = weighted_points(study)
@@ -40,5 +37,34 @@ def excess():
     return table([*header, "least β, paper's", "least β, whole"], rows)
 
 
+def in_force(family, changes):
+    """One family's points in `nbr8681-2025`, with no scenarios."""
+    study = calibrate.load_study("nbr8681-2025", {"scenarios": {}} | changes)
+    return calibrate.evaluate(study).points.query(f"family == {family!r}")
+
+
+def bolts():
+    models = {
+        "The code's rule, times 1.25": {"families.bolted_connection.stress_area": False},
+        "The stress area": {},
+        "The stress area, with a c.o.v. of 0.05": {"statistics.E_bolt.cov": 0.05},
+    }
+    rows = []
+    for label, changes in models.items():
+        points = in_force("bolted_connection", changes)
+        points = points[points["member"].str.endswith("tension") & (points["weight"] > 0)]
+        beta = points["beta_current"]
+        rows.append([label, np.average(beta, weights=points["weight"]), beta.min()])
+    return table(["real strength", "mean β", "least β"], rows)
+
+
+def overturning():
+    form, exact = (
+        in_force("overturning", {"method": method})["beta_current"].item()
+        for method in ("form", "exact")
+    )
+    return f"With γ_W = 1.4 and γ_D,fav = 1.0, β is {form:.2f} by FORM and {exact:.2f} by `exact`."
+
+
 if __name__ == "__main__":
-    fill("members.md", {"excess": excess()})
+    fill("members.md", {"bolts": bolts(), "overturning": overturning(), "excess": excess()})

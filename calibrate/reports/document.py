@@ -53,9 +53,9 @@ class Series:
     edge: bool = False
 
 
-def level_line(label: Text, x: Numbers, y: float) -> Series:
-    """A reference line at height `y`, across all of `x`."""
-    return Series(label, [min(x), max(x)], [y, y], style="reference")
+def level_line(label: Text, x: Numbers, y: float, number: int = 0) -> Series:
+    """A reference line at height `y`, across all of `x`. Each `number` has its own dashes."""
+    return Series(label, [min(x), max(x)], [y, y], number, "reference")
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,16 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
+from scipy import special
 
 import calibrate
 from calibrate.phrases import say
 from calibrate.reports.document import Caution, Figure, Table
 from calibrate.reports.documents.comparison import comparison
 from calibrate.reports.folders.run_folder import data_files, read_run
+from calibrate.reports.formats.figures import painted
 from tests.helpers.small_studies import one_point_study
 
 pytestmark = pytest.mark.usefixtures("rough_pictures")
@@ -63,10 +66,23 @@ def test_the_edit_comes_first_then_all_runs_in_each_panel_then_the_tables(stored
 
 def test_a_verdict_on_some_points_does_not_pass_for_one_on_all(stored):
     lines = opening(stored("a"), stored("b", {"load_cases.size": [1.0]}))
-    on_some, on_all = (line for line in lines if line.removeprefix("Warning: ").startswith("a: "))
+    on_some, risks, on_all = (s for s in lines if s.removeprefix("Warning: ").startswith("a: "))
     assert "no family is less safe than today. This covers only the 1 points compared" in on_some
     assert on_all.startswith("Warning: a: The factors “mine” are less safe")
     assert on_all.endswith("This covers all its 2 points of positive weight.")
+    # R and S are lognormal, so ln R − ln S is normal. `mine` sizes the two cases 2.5 and 5.5.
+    log_variances = np.log1p([0.1**2, 0.2**2])
+    mean = np.log(1.1 * np.array([[2, 2], [2.5, 5.5 / 3]])) + np.diff(log_variances) / 2
+    today, mine = special.ndtr(-mean / np.sqrt(log_variances.sum()))
+    shared, whole = mine[0] / today[0] - 1, mine.sum() / today.sum() - 1
+    assert f"by {shared:+.1%} on the points compared, and by {whole:+.1%} on all" in risks
+
+
+def test_two_targets_are_told_apart(stored):
+    runs = stored("a", {"target_beta": 3.0}), stored("b", {"target_beta": 4.0})
+    (axes,) = painted(comparison(runs, []).figures[0], "en").axes
+    dashes = {line.get_ydata()[0]: line.get_linestyle() for line in axes.lines}
+    assert dashes[3.0] != dashes[4.0]
 
 
 def test_it_is_about_the_recommendation_and_its_scenarios(stored):

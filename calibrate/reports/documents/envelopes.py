@@ -100,9 +100,9 @@ def envelope(title: Text, curves: Sequence[Curve], axis: str, targets: Sequence[
             for key, part, style in parts
         ]
         ends += x.tolist()
-    for target in dict.fromkeys(targets if ends else ()):
+    for number, target in enumerate(dict.fromkeys(targets if ends else ())):
         label = Phrase("target {target:.2f}", target=target)
-        series.append(level_line(label, ends, target))
+        series.append(level_line(label, ends, target, number))
     return Lines(title, Name(axis), "β", series)
 
 

@@ -26,14 +26,8 @@ from calibrate.reports.formats.figure_files import svg_and_png
 _WIDTH = 7.2  # inches: a journal's full text width
 _DIGIT = 5.0  # points: the width of a character of a tick's label
 _MARKERS = "os^Dv<>P*X"
-_DASHES = {
-    "solid": "-",
-    "dashed": "--",
-    "dotted": ":",
-    "points": "",
-    "steps": "-",
-    "reference": "-.",
-}
+_DASHES = {"solid": "-", "dashed": "--", "dotted": ":", "points": "", "steps": "-"}
+_REFERENCES = ("-.", ":", "--", "-")  # all are black
 _STYLE: Any = {
     "font.size": 8,
     "axes.titlesize": 8.5,
@@ -107,7 +101,8 @@ def painted(figure: Figure, language: str) -> Canvas:
 
 def _look(series: Series, marked: bool = True) -> dict[str, Any]:
     if series.style == "reference":
-        return {"color": "black", "linestyle": _DASHES["reference"], "linewidth": 0.8}
+        dashes = _REFERENCES[series.colour % len(_REFERENCES)]
+        return {"color": "black", "linestyle": dashes, "linewidth": 0.8}
     marker = _MARKERS[series.colour % len(_MARKERS)]
     return {
         "color": COLOURS[series.colour % len(COLOURS)],

@@ -11,7 +11,7 @@ from calibrate.app.resistance_factor import ResistanceFactor
 from calibrate.app.typed import Unread, check_read, read_number, with_points
 from calibrate.errors import InputError
 from calibrate.inputs import limits
-from calibrate.inputs.columns import Column, read_columns
+from calibrate.inputs.columns import FreeColumn, read_columns
 from calibrate.inputs.sheets import read_sheets
 from calibrate.inputs.statistic import Statistic
 from calibrate.inputs.tables import read_records
@@ -75,7 +75,7 @@ class Laboratory:
     def sheets(self) -> list[str]:
         return _sheets(self.file, self.content)
 
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[FreeColumn]:
         """It forgets the choices of another file that this one does not offer."""
         choices = self.choices
         if choices["sheet"] not in self.sheets:
@@ -146,7 +146,7 @@ def _sheets(file: str, content: bytes) -> list[str]:
 
 
 @lru_cache(maxsize=2)
-def _columns(file: str, content: bytes, sheet: str) -> tuple[str, list[Column]]:
+def _columns(file: str, content: bytes, sheet: str) -> tuple[str, list[FreeColumn]]:
     table = read_columns(file, content, sheet=sheet or None)
     return table.sheet or "", table.columns
 

@@ -53,7 +53,7 @@ class _Float(float):
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class FreeColumn:
     header: str
     _sheet: Sheet = field(repr=False)
     _rows: Sequence[Row] = field(repr=False)
@@ -211,7 +211,7 @@ def _among_hundreds(text: str, marks: set[str], has_decimals: bool) -> str:
 class FreeTable:
     """Rows are counted from 0, in the order of the sheet."""
 
-    columns: list[Column]
+    columns: list[FreeColumn]
     row_numbers: list[int]  # as the user sees them
     warnings: list[Phrase]  # each column has its own too, which matter if it is used
     skipped: list[Phrase]
@@ -227,7 +227,7 @@ class FreeTable:
     def place(self, row: int | None = None) -> str:
         return self._sheet.place(None if row is None else self.row_numbers[row])
 
-    def find(self, typed: str) -> Column | None:
+    def find(self, typed: str) -> FreeColumn | None:
         """The column that `typed` spells most closely."""
         for spelling in _SPELLINGS:
             sought = spelling(typed)
@@ -245,7 +245,7 @@ class FreeTable:
                 return alike[0]
         return None
 
-    def column(self, typed: str) -> Column:
+    def column(self, typed: str) -> FreeColumn:
         if (found := self.find(typed)) is None:
             absent = Phrase(
                 "{place}: there is no column {name}.", place=self.place(), name=repr(typed)
@@ -281,7 +281,7 @@ def read_columns(
         return list(split_numbers(own, best.header, rows, beside_text))
 
     marks = _marks_of(rows)
-    columns = [Column(header, own, rows, i, marks, splits) for i, header in best.names.items()]
+    columns = [FreeColumn(header, own, rows, i, marks, splits) for i, header in best.names.items()]
     warnings = [*best.warnings, *notices.unseen_rows(own, rows, list(best.names))]
     if own.name is None:
         faults = Faults()
@@ -319,7 +319,7 @@ def table_of(name: str, headers: Sequence[str], records: Iterable[Iterable[objec
 
     rows = [Row(at, [*map(cell, record)]) for at, record in enumerate(records, start=2)]
     sheet, marks = Sheet(name, None, rows), _marks_of(rows)
-    columns = [Column(header, sheet, rows, i, marks) for i, header in enumerate(headers)]
+    columns = [FreeColumn(header, sheet, rows, i, marks) for i, header in enumerate(headers)]
     return FreeTable(columns, [row.number for row in rows], [], [], sheet)
 
 

@@ -60,13 +60,13 @@ class Days:
 
 
 @dataclass(frozen=True)
-class Record:
+class StationRecord:
     about: dict[str, str]  # by the keys of ABOUT
     column: str
     years: dict[int, Days]
 
 
-def read_inmet(name: str, content: bytes, column: str = "") -> Record | None:
+def read_inmet(name: str, content: bytes, column: str = "") -> StationRecord | None:
     """None if the file is not INMET's. `column` is read in place of the gust's, if it is there."""
     rows, about = _rows(name, content), dict[str, str]()
     for _, cells in islice(rows, _HEADER_WITHIN):
@@ -95,7 +95,7 @@ def read_inmet(name: str, content: bytes, column: str = "") -> Record | None:
         )
     code = re.search(r"(?<![A-Za-z])[A-Z]\d{3}(?!\d)", PurePath(name).stem)
     about["station"] = about.get("station") or (code[0] if code else PurePath(name).stem)
-    return Record(about, cells[gusts[0]], _years(name, rows, keys, gusts[0]))
+    return StationRecord(about, cells[gusts[0]], _years(name, rows, keys, gusts[0]))
 
 
 def _rows(name: str, content: bytes) -> Rows:

@@ -8,7 +8,7 @@ import numpy as np
 
 from calibrate.errors import Faults
 from calibrate.inputs import limits
-from calibrate.inputs.columns import Column, read_columns
+from calibrate.inputs.columns import FreeColumn, read_columns
 from calibrate.inputs.settings import WEIGHT, Entry, check_count
 from calibrate.inputs.tables import fold
 from calibrate.phrases import Phrase, joined, urgent
@@ -93,12 +93,12 @@ def _given_twice(place: str, name: str) -> Phrase:
     return Phrase("{place}: two columns give {name}.", place=place, name=name)
 
 
-def _has_weights(column: Column) -> bool:
+def _has_weights(column: FreeColumn) -> bool:
     """With a unit other than %, as in "weight (kg/m)", it is the member's mass."""
     return fold(column.header) in _WEIGHTS
 
 
-def _weight(column: Column, row: int, faults: Faults) -> float:
+def _weight(column: FreeColumn, row: int, faults: Faults) -> float:
     if (weight := float(_value(column, row, (), faults))) < 0:
         faults.append(
             Phrase(
@@ -111,14 +111,14 @@ def _weight(column: Column, row: int, faults: Faults) -> float:
     return weight
 
 
-def _name_of(column: Column, names: Collection[str]) -> str | None:
+def _name_of(column: FreeColumn, names: Collection[str]) -> str | None:
     if exact := [name for name in (column.header, column.symbol) if name in names]:
         return exact[0]
     alike = [name for name in names if len(name) > 1 and fold(name) == fold(column.symbol)]
     return alike[0] if len(alike) == 1 else None
 
 
-def _value(column: Column, row: int, factors: Collection[str], faults: Faults) -> float | str:
+def _value(column: FreeColumn, row: int, factors: Collection[str], faults: Faults) -> float | str:
     if (text := column.texts[row]) in factors:
         return text
     if np.isnan(number := float(column.numbers[row])):

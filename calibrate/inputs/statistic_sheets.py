@@ -16,7 +16,7 @@ from calibrate.inputs.corrections import moved
 from calibrate.inputs.releases import Release
 from calibrate.inputs.source import TYPED_TABLE, Source
 from calibrate.inputs.statistic import LATEST, LATEST_HEADERS, MODIFIERS, NEWER, Statistic
-from calibrate.inputs.tables import Table, read_table
+from calibrate.inputs.tables import RecordTable, read_table
 from calibrate.phrases import Phrase, joined, urgent
 
 _SOURCE_OF_A_FIT = r"n = \d+;"  # how `fit --write-statistics` starts a row's source
@@ -36,17 +36,21 @@ class _AsFirstRelease(Statistic):
 class Reading:
     """Each notice is given if the study uses one of its rows, which are named by their places."""
 
-    table: Table[Statistic]
+    table: RecordTable[Statistic]
     notices: dict[Phrase, list[str]] = field(default_factory=dict)
 
 
 @lru_cache(maxsize=32)
-def table_of(name: str, content: bytes, model: type[Statistic] = Statistic) -> Table[Statistic]:
+def table_of(
+    name: str, content: bytes, model: type[Statistic] = Statistic
+) -> RecordTable[Statistic]:
     """A changed copy of a study has the same files, and a workbook is slow to parse."""
     return read_table(model, name, content)
 
 
-def _if_faultless(name: str, content: bytes, model: type[Statistic]) -> Table[Statistic] | None:
+def _if_faultless(
+    name: str, content: bytes, model: type[Statistic]
+) -> RecordTable[Statistic] | None:
     try:
         table = table_of(name, content, model)
     except InputError:
@@ -76,7 +80,7 @@ def read_sheet(source: Source, name: str) -> Reading:
         return Reading(table_of(name, content))
 
 
-def _unread(table: Table[Statistic]) -> Iterator[tuple[Phrase, list[str]]]:
+def _unread(table: RecordTable[Statistic]) -> Iterator[tuple[Phrase, list[str]]]:
     """Columns of numbers that format 2 would read, and that could change a whole row."""
     for column in table.spare_columns:
         key = field_of(Statistic, column.header)
@@ -92,7 +96,7 @@ def _unread(table: Table[Statistic]) -> Iterator[tuple[Phrase, list[str]]]:
 
 
 def _against_the_first(
-    source: Source, name: str, second: Table[Statistic]
+    source: Source, name: str, second: RecordTable[Statistic]
 ) -> Iterator[tuple[Phrase, list[str]]]:
     """Where the first release accepted the sheet too, and made other variables of it."""
     rows = {place: row.without_remarks() for place, row in second.rows.items()}

@@ -30,7 +30,15 @@ from calibrate.inputs.sheets.delimited import split_cells
 from calibrate.inputs.sheets.headers import FixedNames, Header, find_headers
 from calibrate.phrases import Phrase, joined
 
-__all__ = ["Table", "TableRecord", "choose", "fold", "read_records", "read_table", "read_tables"]
+__all__ = [
+    "RecordTable",
+    "TableRecord",
+    "choose",
+    "fold",
+    "read_records",
+    "read_table",
+    "read_tables",
+]
 
 _NOTES_TRIED = 200  # rows of a sheet
 
@@ -47,7 +55,7 @@ class SpareColumn:
 
 
 @dataclass
-class Table(Generic[T]):
+class RecordTable(Generic[T]):
     """The good rows by their place in the file, and the names of the others."""
 
     rows: dict[str, T] = field(default_factory=dict)
@@ -60,7 +68,7 @@ class Table(Generic[T]):
     has_merged_cells: bool = False
 
 
-def read_tables(models: Sequence[type[T]], name: str, content: bytes) -> list[Table[T]]:
+def read_tables(models: Sequence[type[T]], name: str, content: bytes) -> list[RecordTable[T]]:
     """A table for each model. A header belongs to the model that knows most of its columns.
 
     Faults of single rows are gathered in the tables; one that spoils the file is raised. The first
@@ -77,7 +85,7 @@ def read_tables(models: Sequence[type[T]], name: str, content: bytes) -> list[Ta
     found = [block for block in found if not block.is_glossary()] or found
     blocks = [block for block in found if block.rows] or found
     spoilt = Faults()
-    tables: dict[type[TableRecord], Table[T]] = {model: Table() for model in models}
+    tables: dict[type[TableRecord], RecordTable[T]] = {model: RecordTable() for model in models}
     for block in blocks:
         tables[block.model].warnings += _check(block, spoilt)
     if not found:
@@ -101,7 +109,7 @@ def read_tables(models: Sequence[type[T]], name: str, content: bytes) -> list[Ta
     return list(tables.values())
 
 
-def read_table(model: type[T], name: str, content: bytes) -> Table[T]:
+def read_table(model: type[T], name: str, content: bytes) -> RecordTable[T]:
     return read_tables([model], name, content)[0]
 
 
@@ -160,7 +168,7 @@ def _headless(sheet: Sheet, rows: list[Row], like: Block) -> list[Phrase]:
     return [warning] if good else []
 
 
-def _fill(table: Table[T], model: type[T], blocks: list[Block]) -> None:
+def _fill(table: RecordTable[T], model: type[T], blocks: list[Block]) -> None:
     numeric = numeric_fields(model) - set(model.newer)
     marks = decimal_marks(
         [row[i] for b in blocks for k, i in b.columns.items() if k in numeric for row in b.rows]
@@ -217,7 +225,7 @@ def _key(identity: list[str]) -> tuple[str, ...]:
     return tuple(part if len(part) == 1 else fold(part) for part in identity)
 
 
-def _without_drafts(table: Table[T], blocks: list[Block]) -> list[Block]:
+def _without_drafts(table: RecordTable[T], blocks: list[Block]) -> list[Block]:
     """A hidden row gives way to one of the same name that is shown."""
 
     def is_hidden(block: Block, row: Row) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.errors import InputError
-from calibrate.inputs.columns import Column, FreeTable
+from calibrate.inputs.columns import FreeColumn, FreeTable
 from calibrate.inputs.conditions import BRACKETED, QUOTED, Condition, RowFormula
 from calibrate.inputs.formulas import NAME
 from calibrate.phrases import Phrase, joined
@@ -26,8 +26,8 @@ class Expression:
 
     label: str
     values: Array
-    columns: tuple[Column, ...]
-    text_columns: tuple[Column, ...] = ()
+    columns: tuple[FreeColumn, ...]
+    text_columns: tuple[FreeColumn, ...] = ()
     stopped: Array | None = None
 
 
@@ -55,7 +55,7 @@ def measured(table: FreeTable, text: str) -> Expression:
     return replace(found, stopped=beyond > found.values)
 
 
-def _numbers(column: Column, beyond: float | None) -> Array:
+def _numbers(column: FreeColumn, beyond: float | None) -> Array:
     """With its bounds too, raised by the fraction `beyond`, unless that is None."""
     if beyond is None:
         return column.numbers
@@ -100,7 +100,7 @@ def _worked_out(
     return Expression(label, np.broadcast_to(values, len(table)), columns, text_columns)
 
 
-def _column(table: FreeTable, name: str) -> Column:
+def _column(table: FreeTable, name: str) -> FreeColumn:
     try:
         return table.column(name[1:-1] if re.fullmatch(BRACKETED, name) else name)
     except InputError as error:

@@ -15,7 +15,7 @@ from calibrate.analyses.fitting.expressions import Expression
 from calibrate.analyses.fitting.options import Options
 from calibrate.arrays import Array
 from calibrate.errors import Faults, InputError
-from calibrate.inputs.columns import Column, FreeTable, read_columns
+from calibrate.inputs.columns import FreeColumn, FreeTable, read_columns
 from calibrate.inputs.numbers import parse_number
 from calibrate.phrases import Phrase
 
@@ -40,7 +40,7 @@ class Terms:
     measured: Expression
     reference: Expression | None
     where: Expression | None
-    by: Column | None
+    by: FreeColumn | None
 
     @property
     def values(self) -> Array:
@@ -101,7 +101,7 @@ class Selection:
         faults, terms = Faults(), []
         self.against: list[Expression] = []
         self.where: Expression | None = None
-        self.by: Column | None = None
+        self.by: FreeColumn | None = None
         for option, text in typed.items():
             with faults.gather(option):
                 is_measured = option in ("--tested", "--values")
@@ -155,7 +155,7 @@ class Selection:
         return [each for each in (self.measured, self.reference, self.where) if each]
 
     @property
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[FreeColumn]:
         """All that were read."""
         used = [c for e in (*self.deciding, *self.against) for c in (*e.columns, *e.text_columns)]
         return [c for c in self.table.columns if c is self.by or any(c is u for u in used)]
@@ -238,7 +238,7 @@ def _marked(term: Expression, wanted: Array) -> Iterator[tuple[Index, LeftOut]]:
             yield index, _unusable(reason)
 
 
-def _empty(columns: tuple[Column, ...], among: Array) -> Iterator[tuple[Index, LeftOut]]:
+def _empty(columns: tuple[FreeColumn, ...], among: Array) -> Iterator[tuple[Index, LeftOut]]:
     """An empty cell alone leaves no row out: where() may not need it."""
     empty = np.array([np.isnan(column.numbers) for column in columns]).reshape(-1, len(among))
     for index in np.flatnonzero(empty.any(0) & among):

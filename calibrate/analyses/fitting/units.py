@@ -7,7 +7,7 @@ import numpy as np
 
 from calibrate.analyses.fitting.selection import Selection
 from calibrate.arrays import Array
-from calibrate.inputs.columns import Column
+from calibrate.inputs.columns import FreeColumn
 from calibrate.inputs.sheets.cells import bare, fold
 from calibrate.phrases import Phrase
 
@@ -45,11 +45,11 @@ def mixed_units(selection: Selection) -> Iterator[Phrase]:
         )
 
 
-def _several(column: Column, rows: Array) -> list[str]:
+def _several(column: FreeColumn, rows: Array) -> list[str]:
     units = {text.casefold(): text for row in rows if (text := column.texts[row])}
     return list(units.values()) if len(units) > 1 and not column.is_numeric else []
 
 
-def _heeded(selection: Selection, units: Column) -> bool:
+def _heeded(selection: Selection, units: FreeColumn) -> bool:
     terms = filter(None, (selection.measured, selection.reference))
     return units is selection.by or any(units in term.text_columns for term in terms)

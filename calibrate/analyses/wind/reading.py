@@ -13,7 +13,7 @@ from calibrate.analyses.wind.years import USUAL_HEADERS, GustTable, Year
 from calibrate.errors import InputError
 from calibrate.inputs.columns import FreeTable, read_columns, table_of
 from calibrate.inputs.downloads import Download
-from calibrate.inputs.inmet import ABOUT, Days, Record, read_inmet
+from calibrate.inputs.inmet import ABOUT, Days, StationRecord, read_inmet
 from calibrate.inputs.sheets.cells import fold
 from calibrate.phrases import Phrase
 
@@ -65,7 +65,7 @@ class WindRecords:
         self.skipped += gusts.table.skipped
         self.columns[gusts.speed.label] = None
 
-    def _add_record(self, name: str, record: Record) -> None:
+    def _add_record(self, name: str, record: StationRecord) -> None:
         code = record.about["station"].upper()
         self._about.setdefault(code, {}).update(record.about | {"station": code})
         self.names[code] = self._about[code].get("name", "")

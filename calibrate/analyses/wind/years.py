@@ -11,7 +11,7 @@ from calibrate.analyses.fitting.expressions import Expression
 from calibrate.analyses.fitting.selection import LeftOut, Terms, loosely, with_decimal_point
 from calibrate.analyses.wind.options import WindOptions
 from calibrate.errors import Faults, InputError, suggest
-from calibrate.inputs.columns import Column, FreeTable
+from calibrate.inputs.columns import FreeColumn, FreeTable
 from calibrate.inputs.dates import When, read_dates
 from calibrate.inputs.records import shorten
 from calibrate.inputs.sheets.cells import bare, fold
@@ -90,7 +90,7 @@ class GustTable:
         used = (*self.speed.columns, *self._basic.columns)
         return [*self.table.warnings, *(each for column in used for each in column.warnings)]
 
-    def _usual(self, option: str, first: int = 0) -> Column | None:
+    def _usual(self, option: str, first: int = 0) -> FreeColumn | None:
         for pattern in _USUAL[option][first:]:
             alike = [c for c in self.table.columns if re.fullmatch(pattern, fold(bare(c.header)))]
             if len(alike) > 1:
@@ -105,17 +105,17 @@ class GustTable:
                 return alike[0]
         return None
 
-    def _optional(self, option: str, typed: str) -> Column | None:
+    def _optional(self, option: str, typed: str) -> FreeColumn | None:
         return self.table.column(typed) if typed else self._usual(option)
 
-    def _needed(self, option: str) -> Column:
+    def _needed(self, option: str) -> FreeColumn:
         if (column := self._usual(option)) is None:
             absent = Phrase("{place}: say which column to read.", place=self.table.place())
             headers = [each.header for each in self.table.columns]
             raise InputError(joined(" ", [absent, suggest("", headers)]))
         return column
 
-    def _usual_dates(self) -> Column:
+    def _usual_dates(self) -> FreeColumn:
         """Dates tell more than years, where there are both."""
         dates = self._usual("--year", first=1)
         is_whole = dates and set(dates.dates) <= set(read_dates(dates.dates))

@@ -16,7 +16,7 @@ from calibrate.app.views import resistance_factor
 from calibrate.app.views.downloads import offer
 from calibrate.app.visit import Visit
 from calibrate.errors import InputError
-from calibrate.inputs.columns import Column
+from calibrate.inputs.columns import FreeColumn
 from calibrate.inputs.statistic import Statistic
 from calibrate.inputs.tables import read_records
 from calibrate.phrases import Phrase, Text, joined
@@ -135,7 +135,7 @@ def _choices(visit: Visit, lab: Laboratory) -> None:
         _options(lab, columns, field)
 
 
-def _options(lab: Laboratory, columns: list[Column], field: Callable[[str], Field]) -> None:
+def _options(lab: Laboratory, columns: list[FreeColumn], field: Callable[[str], Field]) -> None:
     headers: dict[str, Text] = {column.header: column.header for column in columns}
     fields.several(*field("against"), {c.header: c.header for c in columns if c.is_numeric})
     fields.choice(*field("by"), {"": Phrase("none")} | headers)

@@ -148,21 +148,24 @@ def verdicts(proposals: Sequence[tuple[Compared, str]]) -> Iterator[Block]:
                 total=total,
             )
             yield _verdict(each.label, each.sets, name, scope)
-            yield _risk_on_both(each, name)
+            yield from _risk_on_both(each, name)
         yield _on_all_points(whole if count < total else each, name)
         yield from _in_scenarios(each, name)
 
 
-def _risk_on_both(each: Compared, name: str) -> Phrase:
+def _risk_on_both(each: Compared, name: str) -> Iterator[Phrase]:
     """The tables below give the first figure, and the run's own report gives the second."""
+    shared, whole = (points.sets[name]["risk_change"] for points in (each, each.whole))
+    if shared is None or whole is None:  # today's risk is too small for a float
+        return
     change = Phrase(
         "With the factors “{name}”, the risk changes by {shared:+.1%} on the points compared, and "
         "by {whole:+.1%} on all its points.",
         name=Name(name),
-        shared=each.sets[name]["risk_change"],
-        whole=each.whole.sets[name]["risk_change"],
+        shared=shared,
+        whole=whole,
     )
-    return joined(": ", [each.label, change])
+    yield joined(": ", [each.label, change])
 
 
 def _on_all_points(whole: Compared, name: str) -> Block:

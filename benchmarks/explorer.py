@@ -48,11 +48,11 @@ def _speed(page, folder):
         page.wait_for_timeout(100)
     times = page.evaluate("times")
     return [
-        ["A move, median", f"{median(times):.0f} ms", "50 ms"],
-        [f"A move, slowest of {MOVES}", f"{max(times):.0f} ms", "50 ms"],
-        ["Opening the page", f"{opening:.0f} ms", ""],
-        ["report.html, with its figures", f"{file.stat().st_size / 1e6:.2f} MB", "4 MB"],
-        ["Making the tables, in Python", f"{seconds:.2f} s", ""],
+        ["A move, median", f"{median(times):.0f} ms"],
+        [f"A move, slowest of {MOVES}", f"{max(times):.0f} ms"],
+        ["Opening the page", f"{opening:.0f} ms"],
+        ["report.html, with its figures", f"{file.stat().st_size / 1e6:.2f} MB"],
+        ["Making the tables, in Python", f"{seconds:.2f} s"],
     ]
 
 
@@ -63,7 +63,7 @@ def main():
         cases = [(name, None) for name in (*study_names(), EXAMPLE)] + OTHER_METHODS
         rows = [_accuracy(page, Path(scratch, str(i)), *case) for i, case in enumerate(cases)]
     header = ["study", "method", "outside", "mean β", "least β", "risk"]
-    tables = {"speed": table(["`nbr8681`", "measured", "goal"], speed)}
+    tables = {"speed": table(["`nbr8681`", "measured"], speed)}
     fill("explorer.md", tables | {"accuracy": table(header, rows, digits=4)})
 
 

@@ -54,7 +54,7 @@ class GapScreen:
             kink = 1 + np.diff(steps / np.diff(_FRACTIONS), axis=1).argmin(axis=1)
             likeliest = np.c_[under_line.argmax(axis=1), under_both.argmax(axis=1), kink]
             shortfall[doubtful], place[doubtful] = self._closer(
-                [gaps[index] for index in doubtful], _FRACTIONS[likeliest[doubtful]]
+                [gaps[index] for index in doubtful.tolist()], _FRACTIONS[likeliest[doubtful]]
             )
         return shortfall, place
 

@@ -1,6 +1,6 @@
 """A study's statistics: its sets and files laid over one another, and the changes of `--set`."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
@@ -13,7 +13,7 @@ from calibrate.inputs.statistic_changes import changed, target_of
 from calibrate.inputs.statistic_doubts import doubts_alone, doubts_in_place_of
 from calibrate.inputs.statistic_sheets import Reading, read_sheet, table_of
 from calibrate.inputs.tables import fold
-from calibrate.phrases import Phrase, Urgent, joined, urgent
+from calibrate.phrases import Phrase, joined
 
 _LIVE_LOAD = "[live_load]"
 # Only for a hint. To read G as D would misread a study that has a G of its own.
@@ -35,7 +35,7 @@ class Difference:
 
 @dataclass
 class Statistics:
-    """It remembers which rows were asked for, so that it can warn of the others."""
+    """Building the families changes nothing here. A study gets a copy that says what they used."""
 
     rows: dict[Key, Statistic] = field(default_factory=dict)
     baseline: dict[Key, Statistic] = field(default_factory=dict)
@@ -44,25 +44,20 @@ class Statistics:
     users_places: dict[Key, str] = field(default_factory=dict)  # of rows from no bundled set
     faulty_names: set[str] = field(default_factory=set)
     derived: set[Key] = field(default_factory=set)
-    used: set[Key] = field(default_factory=set)
-    # By whether some formula that uses the row does more than multiply it by zero.
-    acts: dict[Key, bool] = field(default_factory=dict)
     warnings: list[Phrase] = field(default_factory=list)  # about its sheets and rows
     skipped: list[Phrase] = field(default_factory=list)  # the columns and sheets that were not read
     # How sheets of format 1 were read, with the places of the rows that each notice is about.
     notices: dict[Phrase, list[str]] = field(default_factory=dict)
     places: dict[Key, str] = field(default_factory=dict)  # the origins, before any `--set`
-    # The nominal value, mean and deviation, where a row's own numbers do not show them.
-    resulting: dict[Key, tuple[float, float, float]] = field(default_factory=dict)
-    # The variables made so far, since most families have the same loads.
-    made: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
-    _doubted: set[tuple[Key, str]] = field(default_factory=set)
+    # The last three are as `Variables` found them.
+    used: Set[Key] = frozenset()
+    acts: Mapping[Key, bool] = field(default_factory=dict)
+    resulting: Mapping[Key, tuple[float, float, float]] = field(default_factory=dict)
 
     def find(self, name: str, variants: Sequence[str]) -> Statistic | None:
         """The row of the first variant that has one, or else the row with no variant."""
         for variant in (*filter(None, variants), ""):
             if (key := (name, fold(variant))) in self.rows:
-                self.used.add(key)
                 return self.rows[key]
         return None
 
@@ -89,13 +84,6 @@ class Statistics:
         ]
         lack = Phrase("the statistic {name} is missing; expected a row for it.", name=name)
         return InputError(joined(" ", [lack, *nearest]))
-
-    def doubt(self, row: Statistic, warning: Phrase) -> None:
-        """Warn once of each kind for a row, however many families use it."""
-        if (kind := (key_of(row), warning.template)) not in self._doubted:
-            self._doubted.add(kind)
-            placed = joined(": ", [self.origins[key_of(row)], warning])
-            self.warnings.append(urgent(placed) if isinstance(warning, Urgent) else placed)
 
     def lay_over(self, row: Statistic, origin: str, users: bool = False) -> None:
         """Put a row in place. An edit of the user's that it hides gets a warning."""
@@ -163,14 +151,17 @@ class Statistics:
     def typed_rows(self) -> list[Statistic]:
         return [row for key, row in self.rows.items() if key not in self.derived]
 
-    def warnings_of_use(self) -> list[Phrase]:
-        """Those that depend on which rows the study uses. An unedited row need not be used."""
+    def warnings_of_use(self, explained: Collection[Key] = ()) -> list[Phrase]:
+        """Those that depend on which rows the study uses.
+
+        An unedited row need not be used. Nor need those whose idleness is `explained` elsewhere.
+        """
         acting = {key for key in self.rows if self.acts.get(key, key in self.used)}
         places = {self.places[key] for key in acting}
         return [notice for notice, rows in self.notices.items() if places.intersection(rows)] + [
             self._unused(key, place)
             for key, place in self.users_places.items()
-            if key not in acting and self._is_edited(key)
+            if key not in acting and key not in explained and self._is_edited(key)
         ]
 
     def _unused(self, key: Key, place: str) -> Phrase:

@@ -1,6 +1,5 @@
 """A family from its record, the load settings and the statistics."""
 
-from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -33,6 +32,7 @@ from calibrate.study.separable import Statement
 from calibrate.study.shared_names import Sides
 from calibrate.study.steps import StepCheck, read_steps
 from calibrate.study.typed_names import typed_names
+from calibrate.study.variables import Variables
 
 
 def read_family(name: str, table: Any) -> FamilySettings:
@@ -71,11 +71,15 @@ class FamilyBuilder:
 
     source: Source
     settings: Settings
-    statistics: Statistics
+    variables: Variables
     catalogue: Catalogue
     mix: Mix | None
     cache: Cache
     warnings: list[Phrase]
+
+    @property
+    def statistics(self) -> Statistics:
+        return self.variables.statistics
 
     def build(self, name: str, own: FamilySettings) -> Family:
         faults, members, load_cases, steps = Faults(), None, None, read_steps(own)
@@ -91,13 +95,12 @@ class FamilyBuilder:
         layout = lay_out(name, own, self.settings, members, load_cases, steps)
         self.warnings.extend(StepCheck(layout, members, self.settings, self.statistics).run())
         family = self._family(layout, members)
-        self.warnings.extend(unused.check_values(family, layout, self.statistics))
+        self.warnings.extend(unused.check_values(family, layout, self.variables))
         return family
 
     def under(self, family: Family, load_cases: cases.LoadCases) -> Family:
         """A family that it has built, under other load cases and with no warnings."""
-        notes = {name: copy(each) for name, each in vars(self.statistics).items()}
-        quiet = replace(self, statistics=Statistics(**notes), warnings=[])
+        quiet = replace(self, variables=Variables(self.statistics, self.cache), warnings=[])
         name, own = family.name, family.settings
         members = quiet._members(name, own, family.steps)
         layout = lay_out(name, own, self.settings, members, load_cases, family.steps)
@@ -109,7 +112,7 @@ class FamilyBuilder:
         return self._as_stated(layout, members)
 
     def _as_stated(self, layout: FamilyLayout, members: LimitStateMembers) -> Family:
-        known = {name for name, _ in self.statistics.rows} - layout.named.keys()
+        known = self.variables.names - layout.named.keys()
         if SIZE in known:
             self._check_namesake_of_the_size(layout.name)
         names = {name for each in members.limit_states.values() for name in each.names}
@@ -141,11 +144,11 @@ class FamilyBuilder:
         return self.cache.get(key, lambda: KINDS[name].lay_out(own, self.catalogue))
 
     def _of_two_sides(self, layout: FamilyLayout, members: Members) -> Family:
-        statement = Statement(layout, members, self.settings, self.statistics, self.warnings)
+        statement = Statement(layout, members, self.settings, self.variables, self.warnings)
         process = None
         if self.settings.method == "process":
             period = self.settings.reference_period
-            process = process_load.Model(self.statistics, self.mix, period, self.cache)
+            process = process_load.Model(self.variables, self.mix, period, self.cache)
         shares_wind = process and set(members.resistance.names) & set(process_load.WIND)
         if not (layout.own.system or shares_wind or statement.is_entangled()):
             family = statement.fast_family(process)
@@ -171,7 +174,7 @@ class FamilyBuilder:
                     'correlated variable. "exact" serves any limit state.'
                 )
             )
-        family = limit_state_family(layout, members, design, tied, self.statistics, self.cache)
+        family = limit_state_family(layout, members, design, tied, self.variables, self.cache)
         self._check_names(family)
         return with_reach(family, self.settings, self.warnings)
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 T = TypeVar("T")
-_ENTRIES = 256  # about three studies of the size of nbr8681
+_ENTRIES = 512  # about three studies of the size of nbr8681
 
 
 def fingerprint(*parts: Any) -> str:

@@ -10,7 +10,6 @@ from calibrate.arrays import Array
 from calibrate.errors import Faults, InputError
 from calibrate.inputs.formulas import Formula
 from calibrate.inputs.settings import Correlation, Settings
-from calibrate.inputs.statistics import Statistics
 from calibrate.members.base import Equation, LimitStateMembers
 from calibrate.members.python_limit_state import POINT, PythonLimitState
 from calibrate.phrases import Phrase
@@ -20,7 +19,7 @@ from calibrate.study.cache import Cache, fingerprint
 from calibrate.study.family import LimitStateFamily
 from calibrate.study.layout import FamilyLayout
 from calibrate.study.system import JointLimitState
-from calibrate.study.variables import Quantity, quantity
+from calibrate.study.variables import Quantity, Variables
 from calibrate.study.ways_to_fail import with_branches
 
 _CORNERS = 64  # of the factors' ranges, at which each point's size is tried
@@ -34,7 +33,7 @@ def limit_state_family(
     members: LimitStateMembers,
     design: Formula,
     tied: Mapping[str, str],
-    statistics: Statistics,
+    variables: Variables,
     cache: Cache,
 ) -> LimitStateFamily:
     """It is not ready to solve until `with_reach` has given it its range of sizes."""
@@ -61,9 +60,9 @@ def limit_state_family(
     def quantity_of(equation: Equation) -> Quantity:
         """A Python function is not probed, and is told each value's point, to name in an error."""
         if not python_parts(equation):
-            return quantity(equation, values, variants, statistics, members.random, size_name)
+            return variables.quantity(equation, values, variants, members.random, size_name)
         inputs = Formula.of(repr(equation), ["max", 0.0, *equation.names])
-        own = quantity(inputs, values, variants, statistics, members.random, size_name)
+        own = variables.quantity(inputs, values, variants, members.random, size_name)
         constants = {**own.function.constants, POINT: np.arange(len(variants))}
         return replace(own, function=replace(own.function, function=equation, constants=constants))
 

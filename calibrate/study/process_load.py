@@ -8,6 +8,7 @@ import numpy as np
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.inputs.formulas import Formula
+from calibrate.inputs.statistic import Key
 from calibrate.inputs.statistics import Statistics, key_of
 from calibrate.loads.cases import TURKSTRA
 from calibrate.loads.lifetime import LifetimeMaximum, Site
@@ -16,7 +17,7 @@ from calibrate.loads.peaks import Peaks, Quantile
 from calibrate.phrases import Phrase
 from calibrate.probability.truncation import is_intermittent
 from calibrate.study.cache import Cache, fingerprint
-from calibrate.study.variables import Quantity, quantity
+from calibrate.study.variables import Quantity, Variables
 
 LIFETIME = "L_W"  # the greatest sum of live load and wind
 COMBINATIONS = {"lifetime": f"D + {LIFETIME}"}
@@ -27,7 +28,7 @@ _PROBES = np.linspace(-8, 8, 33)  # two variables that agree at all these indice
 
 @dataclass(frozen=True)
 class Model:
-    statistics: Statistics
+    variables: Variables
     mix: Mix | None
     period: float
     cache: Cache
@@ -48,13 +49,12 @@ class Model:
                     '[load_ratios] and with no [combinations]. "exact" serves any combination.'
                 )
             )
-        self._warn_of_replaced_rows()
 
         def effect(text: str) -> Formula:
             return Formula(f"{model_error} * ({text})" if model_error else text)
 
-        dead = quantity(effect("D"), values, variants, self.statistics)
-        storms = quantity(Formula(" * ".join(WIND)), values, variants, self.statistics)
+        dead = self.variables.quantity(effect("D"), values, variants)
+        storms = self.variables.quantity(Formula(" * ".join(WIND)), values, variants)
         if any(map(is_intermittent, storms.function.marginals.values())):
             raise InputError(
                 Phrase(
@@ -94,28 +94,28 @@ class Model:
 
     def _warn_of_a_longer_period(self, variants: Sequence[tuple[str, ...]]) -> None:
         for each in dict.fromkeys(variants):
-            if (row := self.statistics.find(SPEED, each)) and (row.maximum_of or 1) != 1:
+            row = self.variables.statistics.find(SPEED, each)
+            if row and (row.maximum_of or 1) != 1:
                 warning = Phrase(
                     "{name}, the greatest of {count}, is taken as one year's greatest speed. "
                     "The number of years is reference_period.",
                     name=row.key,
                     count=row.maximum_of,
                 )
-                self.statistics.doubt(row, warning)
+                self.variables.doubt(row, warning)
 
-    def _warn_of_replaced_rows(self) -> None:
-        """Of every change to them, also one that comes from a bundled set."""
-        statistics = self.statistics
-        for row in (difference.study for difference in statistics.differences()):
-            if row and row.name in _REPLACED:
-                statistics.users_places.pop(key_of(row), None)  # or it is taken for a misspelling
-                warning = Phrase(
-                    '{name} has no effect under method = "process", which takes the live load '
-                    "from [live_load] and the wind from V_1 and C_wind.",
-                    name=row.key,
-                )
-                if warning not in statistics.warnings:
-                    statistics.warnings.append(warning)
+
+def replaced_rows(statistics: Statistics) -> dict[Key, Phrase]:
+    """A warning for each change to a load that the process replaces, also by a bundled set."""
+    return {
+        key_of(row): Phrase(
+            '{name} has no effect under method = "process", which takes the live load '
+            "from [live_load] and the wind from V_1 and C_wind.",
+            name=row.key,
+        )
+        for difference in statistics.differences()
+        if (row := difference.study) and row.name in _REPLACED
+    }
 
 
 def _quantile(storms: Quantity, name: str, case: int) -> Quantile:

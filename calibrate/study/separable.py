@@ -9,7 +9,6 @@ import numpy as np
 from calibrate.errors import Faults, InputError
 from calibrate.inputs.formulas import Formula
 from calibrate.inputs.settings import Settings
-from calibrate.inputs.statistics import Statistics
 from calibrate.loads import cases
 from calibrate.members.base import Members
 from calibrate.phrases import Phrase
@@ -18,7 +17,7 @@ from calibrate.study import process_load
 from calibrate.study.family import SeparableFamily
 from calibrate.study.layout import FamilyLayout
 from calibrate.study.shared_names import Sides
-from calibrate.study.variables import Quantity, quantity
+from calibrate.study.variables import Quantity, Variables
 
 
 class Statement:
@@ -34,12 +33,12 @@ class Statement:
         layout: FamilyLayout,
         members: Members,
         settings: Settings,
-        statistics: Statistics,
+        variables: Variables,
         warnings: list[Phrase],
     ) -> None:
         self.layout, self.members = layout, members
-        self.sides = Sides(layout, statistics, warnings)
-        self._settings, self._statistics = settings, statistics
+        self.sides = Sides(layout, variables.statistics, warnings)
+        self._settings, self._variables = settings, variables
 
         self.combinations, error = cases.combinations(layout.levels), layout.own.load_model_error
         self.loads = {
@@ -55,7 +54,7 @@ class Statement:
 
         self.resistance_names = {*members.resistance.names, *self.design_resistance.names}
         self.load_names = {name for load in self.loads.values() for name in load.names}
-        self.variables = {name for name, _ in statistics.rows}
+        self.variables = variables.names
         real = self.load_names.union(members.resistance.names)
         layout.refuse_factors_in(sorted(real - (self.variables - layout.named.keys())), settings)
 
@@ -130,8 +129,8 @@ class Statement:
         resistance = loads = None
         with faults.gather():
             variants = [(*member.variants, *layout.scope) for member in members.each]
-            resistance = quantity(
-                members.resistance, layout.member_values, variants, self._statistics, members.random
+            resistance = self._variables.quantity(
+                members.resistance, layout.member_values, variants, members.random
             )
         with faults.gather():
             loads = self._loads(process)
@@ -165,7 +164,7 @@ class Statement:
             return process.loads(self.combinations, layout.case_values, variants, error)
         for label, load in self.loads.items():
             with faults.gather():
-                loads[label] = quantity(load, layout.case_values, variants, self._statistics)
+                loads[label] = self._variables.quantity(load, layout.case_values, variants)
         if len(loads) < len(self.combinations):
             raise InputError(*faults)
         return loads

@@ -17,12 +17,13 @@ from calibrate.loads.live import mixes
 from calibrate.loads.live.parameters import Library, bundled_library, library_with
 from calibrate.members.nbr8800.catalogue import Catalogue
 from calibrate.phrases import Phrase, joined
-from calibrate.study import corrections, first_release, unused
+from calibrate.study import corrections, first_release, process_load, unused
 from calibrate.study.builder import FamilyBuilder, read_family
 from calibrate.study.cache import Cache, fingerprint
 from calibrate.study.factor_sets import FactorSet, no_such_material, read_factor_sets
 from calibrate.study.family import Family
 from calibrate.study.typed_names import names_in_any_formula
+from calibrate.study.variables import Variables
 
 Adjustment = Callable[[Statistics], None]
 
@@ -156,7 +157,8 @@ def build_study(source: Source, cache: Cache, adjust: Adjustment | None = None) 
     faults.extend(
         joined(": ", [place, fault]) for fault in of_catalogue + _conflicts(settings, own)
     )
-    builder = FamilyBuilder(source, settings, statistics, catalogue, mix, cache, warnings=[])
+    variables = Variables(statistics, cache)
+    builder = FamilyBuilder(source, settings, variables, catalogue, mix, cache, warnings=[])
     families = _families(builder, own, place, faults)
     factor_sets: dict[str, FactorSet] = {}
     if len(families) == len(tables):
@@ -165,16 +167,20 @@ def build_study(source: Source, cache: Cache, adjust: Adjustment | None = None) 
         with faults.gather(place):
             _check_use_of_factors(source, settings, families, builder.warnings)
     faults.raise_if_any()
+    statistics = variables.statistics_as_used()
+    replaced = process_load.replaced_rows(statistics) if settings.method == "process" else {}
     warnings = (
         *corrections.notices(builder, families),
         *of_goal,
         *settings.goal_warnings(),
         *(library.warnings if library else ()),
         *statistics.warnings,
+        *replaced.values(),
+        *variables.warnings,
         *builder.warnings,
         *unused.without_effect(settings, families, factor_sets),
         *_psi_warnings(settings, factor_sets),
-        *statistics.warnings_of_use(),
+        *statistics.warnings_of_use(explained=replaced),
     )
     return Study(
         source,

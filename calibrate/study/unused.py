@@ -6,19 +6,19 @@ import numpy as np
 
 from calibrate.errors import Faults
 from calibrate.inputs.settings import Loading, Settings
-from calibrate.inputs.statistics import Statistics
 from calibrate.loads import cases
 from calibrate.members.base import SIZE
 from calibrate.phrases import Phrase
 from calibrate.study.factor_sets import FactorSet
 from calibrate.study.family import Family
 from calibrate.study.layout import FamilyLayout, levels_of
+from calibrate.study.variables import Variables
 
 _LIVE_LOADS = {"L_apt", "L_50"}  # what [live_load] gives a study
 _NEAR_ONE = 0.5, 2.0  # a mean in this range may well be a multiple of the nominal value
 
 
-def check_values(family: Family, layout: FamilyLayout, statistics: Statistics) -> Iterator[Phrase]:
+def check_values(family: Family, layout: FamilyLayout, variables: Variables) -> Iterator[Phrase]:
     """A member's value that nothing reads is refused. The other slips get a warning."""
     designed = {name for equation in family.design_equations for name in equation.names}
     real = {name for each in family.functions for name in (*each.constants, *each.marginals)}
@@ -41,7 +41,7 @@ def check_values(family: Family, layout: FamilyLayout, statistics: Statistics) -
             family=family.name,
             name=name,
         )
-        for name in sorted(constants & {name for name, _ in statistics.rows})
+        for name in sorted(constants & variables.names)
     )
     yield from (
         Phrase("{family}: no formula uses the load value {name}.", family=family.name, name=name)
@@ -49,7 +49,7 @@ def check_values(family: Family, layout: FamilyLayout, statistics: Statistics) -
         if not _is_read(name, designed | real, layout)
     )
     yield from _check_nominal_values(
-        designed - {*layout.member_values, *layout.case_values}, family, statistics
+        designed - {*layout.member_values, *layout.case_values}, family, variables
     )
     if ignored := [
         name
@@ -66,14 +66,14 @@ def check_values(family: Family, layout: FamilyLayout, statistics: Statistics) -
 
 
 def _check_nominal_values(
-    unstated: set[str], family: Family, statistics: Statistics
+    unstated: set[str], family: Family, variables: Variables
 ) -> Iterator[Phrase]:
     """A mean does not tell the design the nominal value, which is 1 unless it is stated."""
     low, high = _NEAR_ONE
     means = {
         row.name: row.mean
-        for key, row in statistics.rows.items()
-        if key in statistics.used and row.location == "mean" and not low <= (row.mean or 0) <= high
+        for key, row in variables.statistics.rows.items()
+        if key in variables.used and row.location == "mean" and not low <= (row.mean or 0) <= high
     }
     yield from (
         Phrase(

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,16 +10,18 @@ from calibrate.arrays import Array, shared_or_each
 from calibrate.errors import Faults, InputError
 from calibrate.inputs import limits
 from calibrate.inputs.settings import check_count
-from calibrate.inputs.statistic import MODIFIERS, Statistic
+from calibrate.inputs.statistic import MODIFIERS, Key, Statistic
 from calibrate.inputs.statistics import Statistics, key_of
 from calibrate.members.base import Equation
-from calibrate.phrases import Phrase, joined
+from calibrate.phrases import Phrase, Urgent, joined, urgent
 from calibrate.probability.distributions import DISTRIBUTIONS, Marginal
 from calibrate.probability.fractiles import mean_for_fractile
 from calibrate.probability.functions import RandomFunction
 from calibrate.probability.laws import OPTIONS, Law, moments
-from calibrate.study.cache import fingerprint
+from calibrate.study.cache import Cache, fingerprint
 from calibrate.study.variable_doubts import doubts
+
+Moments = tuple[float, float, float]  # a nominal value, and the mean and deviation that it gives
 
 
 @dataclass(frozen=True)
@@ -33,65 +36,104 @@ class Quantity:
     nominal: Mapping[str, Array]
 
 
-class _Variable:
-    """A constant has no marginal."""
+class _Variable(NamedTuple):
+    """One name's distribution in each row of a quantity. A constant has no marginal."""
 
-    def __init__(self, law: Law) -> None:
-        self.fingerprint, self.mean = fingerprint(*law.columns), shared_or_each(law.mean)
-        self.marginal = law.marginal() if law.std.any() else None
+    fingerprint: str
+    mean: Array
+    marginal: Marginal | None
+    resulting: Mapping[Key, Moments]
+    doubts: Sequence[tuple[Statistic, Phrase]]
 
 
-def quantity(
-    equation: Equation,
-    values: Mapping[str, Array],
-    variants: Sequence[tuple[str, ...]],
-    statistics: Statistics,
-    random: Collection[str] | None = None,
-    size_name: str = "",
-) -> Quantity:
-    """There is a row for each of `variants`. `random` is as in `Members`.
+class Variables:
+    """Makes the random variables of one build, and keeps what that shows of the statistics.
 
-    `size_name` is a constant, though another family may have a variable of that name.
+    `used` are the rows that were asked for. Of those that became a variable, `acts` says whether
+    some formula does more than multiply it by zero. `resulting` has the moments of each row whose
+    own numbers do not show them. `warnings` are the doubts about the rows.
     """
-    faults, marginals, constants, nominal = Faults(), {}, {}, {}
-    parts: list[object] = [equation, len(variants)]
-    distinct = {each: index for index, each in enumerate(dict.fromkeys(variants))}
-    variant_of = np.fromiter(map(distinct.__getitem__, variants), np.intp, len(variants))
-    random_names = {name for name, _ in statistics.rows}
-    zeros = {n for n, v in values.items() if np.ndim(v) and not v.any() and n not in random_names}
-    for name in equation.names:
-        rows: dict[tuple[str, ...], Statistic | None] = {}
-        if name != size_name and (random is None or name in random):
-            rows = {each: statistics.find(name, each) for each in distinct}
-        with faults.gather():
-            if name in values and name not in (random or ()) and not any(rows.values()):
-                constants[name] = shared_or_each(values[name])
-                parts.append(constants[name])
-                continue
-            lacking = [statistics.missing(name, each) for each, row in rows.items() if not row]
-            if lacking:
-                raise InputError(*(fault for error in lacking for fault in error.faults))
-            nominal[name] = np.broadcast_to(values.get(name, 1.0), len(variants))
-            found = [row for row in rows.values() if row]
-            given = variant_of, nominal[name], name in values
-            if (own := fingerprint([*map(key_of, found)], *given)) not in statistics.made:
-                statistics.made[own] = _Variable(_joined_law(found, *given, statistics))
-            variable = statistics.made[own]
-            acts = not _cancelled(equation, name, zeros)
-            statistics.acts |= {
-                key: acts or statistics.acts.get(key, False) for key in map(key_of, found)
-            }
-            parts.append(variable.fingerprint)
-            if variable.marginal:
-                marginals[name] = variable.marginal
-            else:
-                constants[name] = variable.mean
-    faults.raise_if_any()
-    if len(marginals) + len(constants) < len(equation.names):
-        raise InputError()  # a row that it needs is faulty, and has been reported
-    check_count(len(marginals), limits.VARIABLES, Phrase("random variables in a formula"))
-    function = RandomFunction(equation, marginals, constants, len(variants))
-    return Quantity(function, fingerprint(*parts), nominal)
+
+    def __init__(self, statistics: Statistics, cache: Cache) -> None:
+        self.statistics, self._cache = statistics, cache
+        self.names = {name for name, _ in statistics.rows}
+        self.used: set[Key] = set()
+        self.acts: dict[Key, bool] = {}
+        self.resulting: dict[Key, Moments] = {}
+        self._doubts: dict[tuple[Key, str], Phrase] = {}
+
+    @property
+    def warnings(self) -> list[Phrase]:
+        return list(self._doubts.values())
+
+    def statistics_as_used(self) -> Statistics:
+        return replace(self.statistics, used=self.used, acts=self.acts, resulting=self.resulting)
+
+    def doubt(self, row: Statistic, warning: Phrase) -> None:
+        """Warn once of each kind for a row, however many families use it."""
+        placed = joined(": ", [self.statistics.origins[key_of(row)], warning])
+        placed = urgent(placed) if isinstance(warning, Urgent) else placed
+        self._doubts.setdefault((key_of(row), warning.template), placed)
+
+    def quantity(
+        self,
+        equation: Equation,
+        values: Mapping[str, Array],
+        variants: Sequence[tuple[str, ...]],
+        random: Collection[str] | None = None,
+        size_name: str = "",
+    ) -> Quantity:
+        """There is a row for each of `variants`. `random` is as in `Members`.
+
+        `size_name` is a constant, though another family may have a variable of that name.
+        """
+        statistics, faults, marginals, constants, nominal = self.statistics, Faults(), {}, {}, {}
+        parts: list[object] = [equation, len(variants)]
+        distinct = {each: index for index, each in enumerate(dict.fromkeys(variants))}
+        variant_of = np.fromiter(map(distinct.__getitem__, variants), np.intp, len(variants))
+        zeros = {n for n, v in values.items() if np.ndim(v) and not v.any()} - self.names
+        for name in equation.names:
+            rows: dict[tuple[str, ...], Statistic | None] = {}
+            if name != size_name and (random is None or name in random):
+                rows = {each: statistics.find(name, each) for each in distinct}
+            found = tuple(row for row in rows.values() if row)
+            self.used.update(keys := set(map(key_of, found)))
+            with faults.gather():
+                if name in values and name not in (random or ()) and not found:
+                    constants[name] = shared_or_each(values[name])
+                    parts.append(constants[name])
+                    continue
+                lacking = [statistics.missing(name, each) for each, row in rows.items() if not row]
+                if lacking:
+                    raise InputError(*(fault for error in lacking for fault in error.faults))
+                nominal[name] = np.broadcast_to(values.get(name, 1.0), len(variants))
+                variable = self._variable(found, variant_of, nominal[name], name in values)
+                acts = not _cancelled(equation, name, zeros)
+                self.acts |= {key: acts or self.acts.get(key, False) for key in keys}
+                parts.append(variable.fingerprint)
+                if variable.marginal:
+                    marginals[name] = variable.marginal
+                else:
+                    constants[name] = variable.mean
+        faults.raise_if_any()
+        if len(marginals) + len(constants) < len(equation.names):
+            raise InputError()  # a row that it needs is faulty, and has been reported
+        check_count(len(marginals), limits.VARIABLES, Phrase("random variables in a formula"))
+        function = RandomFunction(equation, marginals, constants, len(variants))
+        return Quantity(function, fingerprint(*parts), nominal)
+
+    def _variable(
+        self, found: tuple[Statistic, ...], variant_of: Array, nominal: Array, stated: bool
+    ) -> _Variable:
+        """Most families have the same loads, and most scenarios the same resistances."""
+        baseline = {key: self.statistics.baseline.get(key) for key in map(key_of, found)}
+        key = ("variable", found, *baseline.values(), fingerprint(variant_of, nominal, stated))
+        variable = self._cache.get(key, lambda: _made(found, baseline, variant_of, nominal, stated))
+        for row, warning in variable.doubts:
+            self.doubt(row, warning)
+        for row_key, each in variable.resulting.items():
+            self.resulting.setdefault(row_key, each)
+        return variable
 
 
 def _cancelled(equation: Equation, name: str, zeros: set[str]) -> bool:
@@ -107,15 +149,20 @@ def _cancelled(equation: Equation, name: str, zeros: set[str]) -> bool:
     return bool(before != 0 and after == 0)
 
 
-def _joined_law(
-    found: list[Statistic], variant_of: Array, nominal: Array, stated: bool, statistics: Statistics
-) -> Law:
+def _made(
+    found: Sequence[Statistic],
+    baseline: Mapping[Key, Statistic | None],
+    variant_of: Array,
+    nominal: Array,
+    stated: bool,
+) -> _Variable:
     """`found` has a row for each distinct variant. `stated` nominal values are the study's own."""
     rows = {key_of(row): row for row in found}
     numbers = {key: number for number, key in enumerate(rows)}
     row_of = np.array([numbers[key_of(row)] for row in found])[variant_of]
     names = np.array([row.distribution for row in rows.values()])
     law = Law(names[row_of], *np.empty((2 + len(OPTIONS), len(nominal))))
+    resulting, doubted = {}, []
     for number, (key, row) in enumerate(rows.items()):
         own = row_of == number
         distinct, back = np.unique(nominal[own], return_inverse=True)
@@ -123,13 +170,14 @@ def _joined_law(
         if row.values().keys() & {"fractile", *MODIFIERS} and part.std.any():
             last = np.flatnonzero(part.std)[-1]
             found_moments = moments(_marginal(row, part), last, jumps=bool(row.presence))
-            resulting = (float(distinct[last]), *found_moments)
-            statistics.resulting.setdefault(key, resulting)
-        for warning in doubts(row, statistics.baseline.get(key), part, distinct, stated):
-            statistics.doubt(row, warning)
+            resulting[key] = (float(distinct[last]), *found_moments)
+        doubted += [(row, each) for each in doubts(row, baseline[key], part, distinct, stated)]
         for column, values in zip(law.columns, part.columns, strict=True):
             column[own] = values[back]
-    return law
+    marginal = law.marginal() if law.std.any() else None
+    return _Variable(
+        fingerprint(*law.columns), shared_or_each(law.mean), marginal, resulting, doubted
+    )
 
 
 def law_of(row: Statistic, nominal: Array) -> Law:

@@ -17,7 +17,8 @@ from calibrate.inputs.statistics import read_statistics
 from calibrate.phrases import say
 from calibrate.reports.documents.statistics import bundled_text, resulting_moments, statistics_table
 from calibrate.reports.input_files.study_files import study_files
-from calibrate.study.variables import quantity
+from calibrate.study.cache import Cache
+from calibrate.study.variables import Variables
 from tests.helpers.places import ROOT
 
 pytestmark = pytest.mark.usefixtures("rough_pictures")
@@ -400,7 +401,8 @@ def test_many_points_are_handled_as_arrays():
     source = Source("s", "s", {}, None, {"s.csv": rows})
     statistics = read_statistics(source, ["s.csv"], None, (), Faults())
     nominal = np.linspace(1, 2, 10_000)
-    found = quantity(Formula("R * b"), {"R": nominal, "b": nominal}, [()] * 10_000, statistics)
+    variables = Variables(statistics, Cache())
+    found = variables.quantity(Formula("R * b"), {"R": nominal, "b": nominal}, [()] * 10_000)
     shape = optimize.brentq(
         lambda k: stats.weibull_min.std(k) / stats.weibull_min.mean(k) - 0.1, 2, 50
     )

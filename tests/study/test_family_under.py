@@ -1,5 +1,7 @@
 """The two ways in which the calibration rebuilds a study: other statistics, other load cases."""
 
+import copy
+
 import numpy as np
 import pytest
 
@@ -12,14 +14,22 @@ def test_a_family_under_other_load_cases_is_that_of_a_study_which_lists_them(joi
     study = calibrate.load_study(joist)
     ratios = {"live": [0.7], "wind": [0.3, 4], "combine": "uniform"}
     (listed,) = study.with_changes({"load_ratios": ratios}).families
-    made = len(study.statistics.made)
     family = study.family_under(study.families[0], listed.cases)
     factors = dict.fromkeys(family.factor_names, 1.3)
     assert np.array_equal(family.sizes(factors), listed.sizes(factors))
     assert [each.fingerprint for each in family.loads.values()] == [
         each.fingerprint for each in listed.loads.values()
     ]
-    assert len(study.statistics.made) == made
+
+
+def test_nothing_that_is_asked_of_a_study_changes_what_it_used(joist):
+    study = calibrate.load_study(joist, {"load_ratios.wind": [0], "load_ratios.combine": "uniform"})
+    before = copy.deepcopy(study.statistics)
+    assert ("E_frame_shear", "") not in before.used
+    assert study.statistics.find("E_frame_shear", [])
+    assert not before.acts["W_50", ""]
+    study.family_under(study.families[0], calibrate.load_study(joist).families[0].cases)
+    assert study.statistics == before
 
 
 def test_an_adjustment_of_the_statistics_outlives_a_change(joist):

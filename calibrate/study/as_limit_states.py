@@ -13,8 +13,8 @@ from calibrate.members.base import SIZE, LimitStateMembers
 from calibrate.study.layout import FamilyLayout
 from calibrate.study.limit_states import of_both
 from calibrate.study.margin import Margin
-from calibrate.study.separable import Statement
 from calibrate.study.shared_names import renamed
+from calibrate.study.statement import Statement
 
 
 def as_limit_states(statement: Statement) -> tuple[FamilyLayout, LimitStateMembers]:

@@ -24,12 +24,14 @@ from calibrate.phrases import Phrase, joined
 from calibrate.study import fast_path, process_load, unused
 from calibrate.study.as_limit_states import as_limit_states
 from calibrate.study.cache import Cache, fingerprint
+from calibrate.study.entanglement import is_entangled
 from calibrate.study.family import Family
 from calibrate.study.layout import FamilyLayout, lay_out, levels_of
 from calibrate.study.limit_states import limit_state_family, of_both, size_is_taken, with_reach
 from calibrate.study.own_members import OwnMembers
-from calibrate.study.separable import Statement
+from calibrate.study.separable import separable_family
 from calibrate.study.shared_names import Sides
+from calibrate.study.statement import Statement
 from calibrate.study.steps import StepCheck, read_steps
 from calibrate.study.typed_names import typed_names
 from calibrate.study.variables import Variables
@@ -144,14 +146,16 @@ class FamilyBuilder:
         return self.cache.get(key, lambda: KINDS[name].lay_out(own, self.catalogue))
 
     def _of_two_sides(self, layout: FamilyLayout, members: Members) -> Family:
-        statement = Statement(layout, members, self.settings, self.variables, self.warnings)
+        """On the fast path if it can be, and otherwise as the limit states z·R − S."""
+        sides = Sides(layout, self.statistics, self.warnings)
+        statement = Statement(layout, members, self.settings, sides)
         process = None
         if self.settings.method == "process":
             period = self.settings.reference_period
             process = process_load.Model(self.variables, self.mix, period, self.cache)
         shares_wind = process and set(members.resistance.names) & set(process_load.WIND)
-        if not (layout.own.system or shares_wind or statement.is_entangled()):
-            family = statement.fast_family(process)
+        if not (layout.own.system or shares_wind or is_entangled(statement)):
+            family = separable_family(statement, self.variables, process)
             self._check_names(family)
             middle = {name: sum(ends) / 2 for name, ends in self.settings.factors.items()}
             if process or fast_path.takes(family, middle):

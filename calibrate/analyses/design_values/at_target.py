@@ -127,14 +127,15 @@ def _size_for(
                 return float(brentq(lambda z: beta(z) - target, near, far, xtol=tolerance * near))
         return None
 
-    if not enough:
+    # β mostly rises with the size. It falls where z is a limit, such as a tolerance.
+    if enough:
+        size, falls = crossing(smaller), False
+        if size is None and beta(smaller[-1]) > beta(guess) + _FLAT:
+            size = crossing(larger)
+            falls = size is not None
+    else:
         falls = beta(smaller[0]) > beta(guess) + _FLAT
         size = crossing(smaller if falls else larger)
-    elif (size := crossing(smaller)) is None and beta(smaller[-1]) > beta(guess) + _FLAT:
-        size = crossing(larger)
-        falls = size is not None
-    else:
-        falls = False
     if size is None and not (enough and smaller[-1] == 0):
         raise _unmet(family, point)
     return size or 0.0, falls

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from calibrate.analyses.design_values import implied, matching, products, sides
 from calibrate.analyses.design_values.at_target import AtTarget
 from calibrate.analyses.design_values.matching import Combination, FactoredLoad
 from calibrate.analyses.design_values.sides import DesignEquation, Reality
-from calibrate.analyses.design_values.terms import Monomial, alternatives
+from calibrate.analyses.design_values.terms import Monomial, alternatives, times
 from calibrate.calibration.one_point import Numbers
 from calibrate.inputs.formulas import Tree, names_in
 from calibrate.inputs.settings import Loading
@@ -19,61 +20,77 @@ from calibrate.study.family import Family
 GAMMA_R = "gamma_R"
 
 
+class FactorPairs(NamedTuple):
+    implied: dict[str, float]
+    today: dict[str, float]
+
+
 @dataclass(frozen=True)
 class Factors:
-    """`today` has the factors of `implied` that the study's own equation has a place for."""
+    """`today` has the factors of `implied` that the study's own equation has a place for.
+
+    `gamma_R` and `parts` are by combination. `parts` is None if the loads' terms cannot be matched.
+    """
 
     implied: Numbers
     today: Numbers
-    gamma_R: Mapping[str, float]  # by combination
-    parts: (
-        Mapping[str, Sequence[FactoredLoad]] | None
-    )  # None if the loads' terms could not be told apart
+    gamma_R: Mapping[str, float]
+    parts: Mapping[str, Sequence[FactoredLoad]] | None
+
+
+_NONE = Factors({}, {}, {}, None)
 
 
 def factors_of(
     family: Family, point: int, found: Mapping[str, AtTarget], today: Numbers, fixed: Sequence[str]
 ) -> Factors:
     """`found` has the governing combination first. `fixed` are the factors with no range."""
-    design = sides.design_of(family, point, today)
-    each = {label: sides.reality_of(family, label, own) for label, own in found.items() if own.size}
-    realities = {label: own for label, own in each.items() if own and own.resistance > 0}
-    if design is None or not realities or len(realities) < len(each):
-        return Factors({}, {}, {}, None)
-
-    is_stated, governing = not family.has_load_formulas, next(iter(found))
-    characteristic = {
-        label: _characteristic(design, r, is_stated) for label, r in realities.items()
-    }
-    gamma_R = {label: characteristic[label] / r.resistance for label, r in realities.items()}
+    design, realities = sides.design_of(family, point, today), _realities(family, found)
+    if design is None or not realities:
+        return _NONE
+    governing, is_a_limit_state = next(iter(found)), not family.has_load_formulas
     combinations = _combinations(family, point, found, realities)
-    named = [name for name in design.resistance.names if name in design.factors]
-    of_resistance, before, scale = {}, {}, 1.0
-    if is_stated and not named:
-        # The code has no factor for the resistance, so the others must cover it too.
+
+    # The resistance: γ_R = R_k/R*.
+    R_k = {
+        label: _characteristic(design, own, is_a_limit_state) for label, own in realities.items()
+    }
+    gamma_R = {label: R_k[label] / own.resistance for label, own in realities.items()}
+    if is_a_limit_state and not design.resistance_factors:
+        # The code has no factor for it, so the loads' must cover it too. Each load is taken over
+        # its resistance, in reality and in the design.
+        of_resistance, scale = FactorPairs({}, {}), 1 / design.resistance_today
         combinations = {
-            label: replace(
-                own, terms=[t * Monomial(1 / realities[label].resistance) for t in own.terms]
-            )
+            label: replace(own, terms=times(own.terms, 1 / realities[label].resistance))
             for label, own in combinations.items()
         }
-        scale = 1 / _resistance(design)
     else:
-        if named:
-            scale = characteristic[governing] / _resistance(design, **dict.fromkeys(named, 1.0))
-        of_resistance = {GAMMA_R: gamma_R[governing]}
-        before = {GAMMA_R: characteristic[governing] / (scale * _resistance(design))}
-        for name, value in _one_factor(design, named, gamma_R[governing]).items():
-            of_resistance.setdefault(name, value)
-            before.setdefault(name, design.factors[name])
+        # A size's formula may have among its divisors a constant that is the load's in reality.
+        scale = R_k[governing] / design.unfactored_resistance if design.resistance_factors else 1.0
+        gamma_R_today = R_k[governing] / (scale * design.resistance_today)
+        of_resistance = _resistance_factors(design, gamma_R[governing], gamma_R_today)
 
+    # The loads: each factor is a design effect over a characteristic one.
     parts = _parts(design, design.load, scale, combinations)
-    if is_stated and named and _hides_a_load(realities[governing], found[governing], parts):
-        return Factors({}, {}, {}, None)
-    held = {n: design.factors[n] for n in fixed if n in design.factors}
-    of_loads, loads_before = _load_factors(design, parts, held)
-    usual = _of_nbr(design, combinations) if family.has_nbr_loads else {}
-    return Factors(of_resistance | usual | of_loads, before | loads_before, gamma_R, parts)
+    has_own_factor = is_a_limit_state and design.resistance_factors
+    if has_own_factor and _hides_a_load(realities[governing], found[governing], parts):
+        return _NONE
+    of_loads = _load_factors(design, parts, fixed)
+    of_nbr = _of_nbr(design, combinations) if family.has_nbr_loads else {}
+    every = of_resistance.implied | of_nbr | of_loads.implied
+    return Factors(every, of_resistance.today | of_loads.today, gamma_R, parts)
+
+
+def _realities(family: Family, found: Mapping[str, AtTarget]) -> dict[str, Reality]:
+    """The combinations that need a resistance, as z·R − S. None at all if one is not so."""
+    realities = {}
+    for label, own in found.items():
+        if own.size:
+            reality = sides.reality_of(family, label, own)
+            if not (reality and reality.resistance > 0):
+                return {}
+            realities[label] = reality
+    return realities
 
 
 def _hides_a_load(reality: Reality, found: AtTarget, parts: object) -> bool:
@@ -94,55 +111,55 @@ def _combinations(
     return {label: sides.combination_of(own, found[label]) for label, own in realities.items()}
 
 
-def _resistance(design: DesignEquation, **factors: float) -> float:
-    return float(design.resistance({**design.resistance_values, **design.factors, **factors}))
-
-
-def _characteristic(design: DesignEquation, reality: Reality, is_stated: bool) -> float:
+def _characteristic(design: DesignEquation, reality: Reality, is_a_limit_state: bool) -> float:
     """R_k: the design resistance with its factors at 1.
 
     That fails where a factor is typed as a number, or where a size's formula has its constants on
     the other side. The real resistance at the characteristic values then stands in.
     """
-    named = [name for name in design.resistance.names if name in design.factors]
     spelt = {name: matching.characteristic_name(name, design.own) for name in reality.formula.names}
     unexplained = (set(design.resistance.names) & set(design.own)) - set(spelt.values())
-    if unexplained or (named and not is_stated):
-        return _resistance(design, **dict.fromkeys(named, 1.0))
+    if unexplained or (design.resistance_factors and not is_a_limit_state):
+        return design.unfactored_resistance
     values = design.resistance_values
     return float(reality.formula({name: values[other] for name, other in spelt.items()}))
 
 
-def _one_factor(design: DesignEquation, named: Sequence[str], gamma_R: float) -> dict[str, float]:
-    """A resistance with one factor, such as γ_M or φ, is a power of it, which γ_R then settles."""
-    if len(named) != 1 or named[0] in names_in(design.load):
-        return {}
-    steps = np.diff(np.log2([_resistance(design, **{named[0]: x}) for x in (0.5, 1.0, 2.0)]))
-    is_power = steps[0] and np.isclose(*steps)
-    return {named[0]: float(gamma_R ** (-1 / steps[0]))} if is_power else {}
+def _resistance_factors(design: DesignEquation, gamma_R: float, today: float) -> FactorPairs:
+    """γ_R, and the code's own factor if it has just one, as R_d = R_k/γ_M or φ·R_k has."""
+    factors, names = FactorPairs({GAMMA_R: gamma_R}, {GAMMA_R: today}), design.resistance_factors
+    if len(names) == 1 and (name := names[0]) not in names_in(design.load):
+        # R_d = R_k·factor^p if each doubling of the factor adds the same p to log₂ R_d.
+        p, next_p = np.diff(np.log2([design.resistance_with({name: x}) for x in (0.5, 1.0, 2.0)]))
+        if p and np.isclose(p, next_p):
+            factors.implied.setdefault(name, float(gamma_R ** (-1 / p)))
+            factors.today.setdefault(name, design.factors[name])
+    return factors
 
 
 def _parts(
     design: DesignEquation, load: Tree, scale: float, combinations: Mapping[str, Combination]
 ) -> dict[str, list[FactoredLoad]] | None:
     branches = alternatives(load, {**design.load_values, **design.factors}, every_max=True)
+    # As a base, and not as the term's number, which would be taken for a typed factor.
     scaled = [[term * Monomial(1.0, ((scale, 1.0),)) for term in branch] for branch in branches]
     equation = matching.DesignLoad(scaled, design.factors, design.load_values)
-    return implied.parts_of(equation, combinations)
+    return implied.factored_loads(equation, combinations)
 
 
 def _load_factors(
-    design: DesignEquation, parts: Mapping[str, Sequence[FactoredLoad]] | None, fixed: Numbers
-) -> tuple[dict[str, float], dict[str, float]]:
-    """Implied and today's. A factor that is typed as a number is named after its load."""
+    design: DesignEquation, parts: Mapping[str, Sequence[FactoredLoad]] | None, fixed: Sequence[str]
+) -> FactorPairs:
+    """A factor that is typed as a number is named after its load."""
     known = [(p, p.factor) for own in (parts or {}).values() for p in own if p.factor is not None]
-    factors = products.solve([(p.powers, value) for p, value in known if p.powers], fixed)
+    held = {name: design.factors[name] for name in fixed if name in design.factors}
+    factors = products.solve([(p.powers, value) for p, value in known if p.powers], held)
     today = {name: design.factors[name] for name in factors}
     for part, value in known:
         if not part.powers and len(part.loads) == 1 and (load := part.loads[0]):
             factors.setdefault(name := f"gamma_{load[-1]}", value)
             today.setdefault(name, part.today)
-    return factors, today
+    return FactorPairs(factors, today)
 
 
 def _of_nbr(design: DesignEquation, combinations: Mapping[str, Combination]) -> dict[str, float]:
@@ -151,6 +168,6 @@ def _of_nbr(design: DesignEquation, combinations: Mapping[str, Combination]) -> 
     # Any values serve that make a companion's factor the smaller.
     factors = {n: 0.5 if "psi" in n else 1.0 for n in equation.names if n not in ("live", "wind")}
     nbr = replace(design, factors=factors)
-    found, _ = _load_factors(nbr, _parts(nbr, equation.tree, 1.0, combinations), {})
+    found = _load_factors(nbr, _parts(nbr, equation.tree, 1.0, combinations), ()).implied
     # What a ψ multiplies differs from one equation to another, so Eq. 3's never stands in for one.
     return {n: value for n, value in found.items() if not ("psi" in n and n in design.factors)}

@@ -6,6 +6,8 @@ puts the highest factors on its heaviest loads, and two combinations take two br
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -17,13 +19,19 @@ from calibrate.analyses.design_values.matching import (
     FactoredLoad,
     LoadShapes,
 )
-from calibrate.arrays import Array
 
-# The score of a branch that fits is about 1.
-_LACKS_THE_LEADING_LOAD, _NO_FIT = -1e3, -2e3
+_UNSUITED = -1e3  # the score of a branch that does not suit. That of one which does is about 1
 
 
-def parts_of(
+class _Match(NamedTuple):
+    """A combination's loads under one branch. It suits if it has a term for each leading load."""
+
+    loads: list[FactoredLoad]
+    suits: bool
+    factored: float  # the load under today's factors
+
+
+def factored_loads(
     equation: DesignLoad, combinations: Mapping[str, Combination]
 ) -> dict[str, list[FactoredLoad]] | None:
     """Each combination's loads with their factors. It is None if one fits no branch.
@@ -35,40 +43,45 @@ def parts_of(
     first = next(iter(every.values()))
     counted = {name: own for name, own in every.items() if own is first or own.heavier(first).any()}
 
-    scale = float(np.abs(first.design).sum()) or 1.0
-    matches, scores = [], []
+    matches = []  # [combination][branch]
     for own in counted.values():
-        row = [matching.match(each, equation.factors, own, trials) for each in equation.branches]
-        if all(parts is None for parts in row):
-            return None
         others = [other for other in counted.values() if other is not own]
-        matches.append(row)
-        scores.append([_score(parts, own, others, scale) for parts in row])
-    chosen = zip(counted, matches, _assigned(np.array(scores)), strict=True)
-    return {name: row[branch] or [] for name, row, branch in chosen}
+        fits = [matching.match(each, equation.factors, own, trials) for each in equation.branches]
+        if all(loads is None for loads in fits):
+            return None
+        matches.append([None if loads is None else _judged(loads, own, others) for loads in fits])
+    scale = float(np.abs(first.design).sum()) or 1.0
+    return dict(zip(counted, _chosen(matches, scale), strict=True))
 
 
-def _score(
-    parts: list[FactoredLoad] | None, own: LoadShapes, others: Sequence[LoadShapes], scale: float
-) -> float:
-    """Today's factored load, over `scale`. A lone combination so takes the branch that governs."""
-    if parts is None:
-        return _NO_FIT
-    if others:
+def _judged(loads: list[FactoredLoad], own: LoadShapes, others: Sequence[LoadShapes]) -> _Match:
+    if others:  # a load leads if it is heavier here than in another combination
         leads = np.any([own.heavier(other) for other in others], axis=0)
-        factored = sum(part.today * part.median for part in parts)
-    else:
+        factored = sum(load.today * load.median for load in loads)
+    else:  # a lone combination takes the branch that governs today's design
         leads = own.design != 0
-        factored = sum(part.today * part.characteristic for part in parts)
-    leading = {own.names[index] for index in np.flatnonzero(leads).tolist()}
-    lacks_one = any(part.factor is None and part.loads[0] in leading for part in parts)
-    return factored / scale + (_LACKS_THE_LEADING_LOAD if lacks_one else 0)
+        factored = sum(load.today * load.characteristic for load in loads)
+    leading = set(compress(own.names, leads))
+    left_out = {load.loads[0] for load in loads if load.factor is None}
+    return _Match(loads, leading.isdisjoint(left_out), factored)
 
 
-def _assigned(scores: Array) -> Array:
-    """A branch for each row of `scores`: a different one for each, unless that one would not do."""
-    chosen: Array = scores.argmax(axis=1)
-    for row, branch in zip(*linear_sum_assignment(scores, maximize=True), strict=True):
-        if scores[row, branch] > scores[row].max() + _LACKS_THE_LEADING_LOAD / 2:
-            chosen[row] = branch
-    return chosen
+def _chosen(matches: Sequence[Sequence[_Match | None]], scale: float) -> list[list[FactoredLoad]]:
+    """A different branch for each combination, so that their factored loads have the greatest sum.
+
+    One that is left with no branch, or with a worse kind than it could have, takes its own best.
+    """
+
+    def faults(match: _Match | None) -> int:
+        """No fit at all is worse than a fit that does not suit."""
+        return 2 if match is None else int(not match.suits)
+
+    def score(match: _Match | None) -> float:
+        return _UNSUITED * faults(match) + (match.factored / scale if match else 0)
+
+    scores = [[*map(score, row)] for row in matches]
+    chosen = [max(row, key=score) for row in matches]
+    for combination, branch in zip(*linear_sum_assignment(scores, maximize=True), strict=True):
+        if faults(assigned := matches[combination][branch]) == faults(chosen[combination]):
+            chosen[combination] = assigned
+    return [match.loads if match else [] for match in chosen]

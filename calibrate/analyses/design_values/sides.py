@@ -9,7 +9,7 @@ import numpy as np
 
 from calibrate.analyses.design_values.at_target import AtTarget
 from calibrate.analyses.design_values.matching import Combination
-from calibrate.analyses.design_values.terms import Monomial, Sum, alternatives, total
+from calibrate.analyses.design_values.terms import Sum, alternatives, times, total
 from calibrate.calibration.one_point import Numbers, numbers
 from calibrate.inputs.formulas import Formula, Tree, names_in
 from calibrate.loads.lifetime import LifetimeMaximum
@@ -33,6 +33,21 @@ class DesignEquation:
     resistance_values: Numbers
     factors: Numbers  # today's
     own: Collection[str]  # the names that only the design reads, and that are no factors
+
+    @property
+    def resistance_factors(self) -> list[str]:
+        return [name for name in self.resistance.names if name in self.factors]
+
+    def resistance_with(self, changes: Numbers) -> float:
+        return float(self.resistance({**self.resistance_values, **self.factors, **changes}))
+
+    @property
+    def resistance_today(self) -> float:
+        return self.resistance_with({})
+
+    @property
+    def unfactored_resistance(self) -> float:
+        return self.resistance_with(dict.fromkeys(self.resistance_factors, 1.0))
 
 
 @dataclass(frozen=True)
@@ -68,7 +83,11 @@ def design_of(family: Family, point: int, factors: Numbers) -> DesignEquation | 
 
 
 def _parted(tree: Tree, factors: Collection[str]) -> tuple[Tree, Tree]:
-    """What divides the whole size is the resistance, as is a lone factor on a sum of loads."""
+    """A size as a load over a resistance.
+
+    What divides the whole size is the resistance. So is a lone factor on a sum of factored loads:
+    γ_M·(γ_G·G + γ_Q·Q)/f_k has the resistance f_k/γ_M.
+    """
     above, below = _fraction(tree)
 
     def has_factors(part: Tree) -> bool:
@@ -130,6 +149,7 @@ def _as_a_margin(tree: Tree, size: str, variables: Collection[str]) -> Tree:
 
 
 def _of_limit_state(tree: Tree, size: str, values: Numbers) -> Reality | None:
+    """The terms that are in proportion to the size are z·R, and the others −S."""
     terms = alternatives(tree, values)[0]
     sized = [term for term in terms if size in term.names]
     if not sized or any(t.power_of(size) != 1 or size in t.without([size]).names for t in sized):
@@ -137,7 +157,7 @@ def _of_limit_state(tree: Tree, size: str, values: Numbers) -> Reality | None:
     resistance = [term.without([size]) for term in sized]
     trees = [_product([t.number, *(["**", base, p] for base, p in t.powers)]) for t in resistance]
     formula = Formula.of("", reduce(lambda one, other: ["+", one, other], trees))
-    load = [term * Monomial(-1.0) for term in terms if size not in term.names]
+    load = times((term for term in terms if size not in term.names), -1.0)
     return Reality(float(total(resistance, values)), formula, load) if load else None
 
 

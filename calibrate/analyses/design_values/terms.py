@@ -43,6 +43,10 @@ class Monomial:
 Sum = Sequence[Monomial]
 
 
+def times(terms: Iterable[Monomial], number: float) -> Sum:
+    return [term * Monomial(number) for term in terms]
+
+
 def total(terms: Iterable[Monomial], values: Values) -> Array:
     each = (
         math.prod((np.power(evaluate(b, values), p) for b, p in t.powers), start=t.number)
@@ -81,9 +85,9 @@ def _combined(tree: Tree, left: Sum, right: Sum = ()) -> Sum:
         case ["+", _, _]:
             return [*left, *right]
         case ["-", _, _]:
-            return [*left, *(term * Monomial(-1.0) for term in right)]
+            return [*left, *times(right, -1.0)]
         case ["neg", _]:
-            return [term * Monomial(-1.0) for term in left]
+            return times(left, -1.0)
         case ["*", _, _]:
             return [one * other for one in left for other in right]
         case ["/", _, divisor]:

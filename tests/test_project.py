@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+import inspect
 import pickle
 import re
 import subprocess
@@ -9,6 +10,7 @@ import sys
 import tomllib
 
 import calibrate
+from calibrate.api.fit import Fit
 from calibrate.errors import Faults, suggest
 from calibrate.phrases import LANGUAGES, Phrase, catalogue, say
 from tests.helpers.places import ROOT
@@ -123,6 +125,35 @@ def test_the_public_names():
             "sorm",
         ]
     }
+
+
+def test_each_public_function_documents_its_parameters():
+    result, fit, public = calibrate.Result, Fit, [getattr(calibrate, n) for n in calibrate.__all__]
+    public = [*filter(inspect.isfunction, public), calibrate.Variable, calibrate.Study.with_changes]
+    public += [result.sensitivities, result.figures, result.save]
+    public += [fit.write_statistics, fit.figures, fit.save]
+    for each in public:
+        section = inspect.getdoc(each).partition("Parameters\n----------\n")[2].partition("\n\n")[0]
+        heads = (line.partition(":")[0] for line in section.splitlines() if line[0] != " ")
+        documented = {name for head in heads for name in re.findall(r"\w+", head)}
+        assert documented == inspect.signature(each).parameters.keys() - {"self"}, each
+
+
+def test_each_resistance_of_a_code_gives_its_clause_and_unit():
+    docstrings = {
+        (path.name, node.name): ast.get_docstring(node) or ""
+        for path, tree in TREES.items()
+        for node in tree.body
+        if path.parent.name.startswith("nbr") and isinstance(node, ast.FunctionDef)
+        if "resistance" in node.name
+    }
+    assert ("punching.py", "design_resistance") in docstrings
+    clause, unit = r"\d\.\d|Table|Eqs?\. ", r"\b[Ii]n N\b"
+    assert [
+        name
+        for name, text in docstrings.items()
+        if not re.search(clause, text) or not re.search(unit, text)
+    ] == []
 
 
 def test_every_phrase_has_a_translation_with_the_same_fields():

@@ -98,14 +98,14 @@ def design_strengths(values: Mapping[str, Array]) -> tuple[Array, Array]:
 
 
 def f_ctm(f_ck: float, edition: int = 2014) -> float:
-    """The mean tensile strength (8.2.5)."""
+    """The mean tensile strength (8.2.5), in MPa."""
     if f_ck <= 50:
         return 0.3 * math.pow(f_ck, 2 / 3)
     return 2.12 * math.log(1 + (0.1 * (f_ck + 8) if edition >= 2023 else 0.11 * f_ck))
 
 
 def strut_stress(f_c: Any) -> Any:
-    """The shear stress at which the struts crush, before γ_c (17.4.2.2 and 19.5.3.1)."""
+    """The shear stress at which the struts crush, before γ_c (17.4.2.2 and 19.5.3.1), in MPa."""
     return 0.27 * (1 - f_c / 250) * f_c
 
 
@@ -117,7 +117,10 @@ def rho_min(f_ck: float) -> float:
 
 
 def least_steel(f_ck: float, b: float, h: float) -> float:
-    """A_s in mm² below which a beam is surely not legal. Above C60, C60's ratio stands in."""
+    """A_s in mm² below which a beam is surely not legal (17.3.5.2.1).
+
+    Above C60, C60's ratio stands in.
+    """
     return rho_min(min(f_ck, 60)) * b * h * (1 - 1e-9)  # the least itself, typed, is legal
 
 
@@ -127,7 +130,7 @@ def deepest_axis(f_ck: float) -> float:
 
 
 def rho_max(f_ck: float, edition: int = 2014) -> float:
-    """The flexural steel over b·d that puts the neutral axis at its limit."""
+    """The flexural steel over b·d that puts the neutral axis at its limit (14.6.4.3)."""
     block = alpha_c(f_ck) * eta_c(f_ck, edition) * lambda_c(f_ck)
     return block * deepest_axis(f_ck) * (f_ck / GAMMA_C) / F_YD
 
@@ -171,9 +174,10 @@ def not_negative(f_c: Array) -> Array:
 
 
 def lever_arm(depth: Array, force: Array, block_strength: Array) -> Array:
-    """From the steel to the centre of a stress block that gives `block_strength` N for each mm.
+    """From the steel to the centre of the stress block (17.2.2), in mm.
 
-    It is zero where the concrete is too weak to balance the steel at all.
+    The steel carries `force` N, and the block `block_strength` N for each mm of its depth. The arm
+    is zero where the concrete is too weak to balance the steel at all.
     """
     arm: Array = np.maximum(depth - force / (2 * np.maximum(block_strength, 1e-9)), 0)
     return arm

@@ -39,6 +39,7 @@ class Sizes(ConcreteSizes):
 
 
 def _design_strengths(v: Section) -> tuple[Array, Array, Array]:
+    """η_c·f_cd, f_yd and f_ptd (12.3), in MPa."""
     return *materials.design_strengths(v), v["f_pt"] / v["gamma_s"]
 
 

@@ -65,7 +65,7 @@ def _curvature(x: Array, d: Array, epsilon_cu: Array) -> Array:
 
 
 def beam_moment(section: Section, f_c: Array, f_y: Array) -> Array:
-    """In N·mm, with bars on one face. Where the concrete is weak, it crushes before they yield."""
+    """In N·mm (17.2.2), with bars on one face. A weak concrete crushes before they yield."""
     d, A_s, depth_ratio = section["d_s"], section["A_s"], section["lambda_c"]
     block = section["alpha_c"] * f_c * section["b"] * depth_ratio  # N for each mm of x
     # With elastic bars, block·x = A_s·E_s·ε_cu·(d − x)/x.
@@ -76,12 +76,13 @@ def beam_moment(section: Section, f_c: Array, f_y: Array) -> Array:
 
 
 def column_load(section: Section, f_c: Array, f_y: Array, e: Array) -> Array:
-    """The load in N at eccentricity e, with half of A_s on each of two faces."""
+    """The load in N (17.2.2) at the eccentricity e in mm, with half of A_s on each of two faces."""
     h, cover, crushing = section["h"], section["cover"], section["epsilon_cu"]
     pivot = h * (1 - section["epsilon_c2"] / crushing)
     stress, bars = section["alpha_c"] * f_c * section["b"], section["A_s"] / 2
 
     def forces(share: Array) -> tuple[Array, Array]:
+        """N, and M about the centre. `share` is x/(x + h), which stays finite as x grows."""
         x = h * share / (1 - share)
         # Once all the section is compressed, it turns about the pivot (domain 5).
         curvature = np.minimum(
@@ -104,7 +105,7 @@ def column_load(section: Section, f_c: Array, f_y: Array, e: Array) -> Array:
 def prestressed_forces(
     section: Section, f_c: Array, f_y: Array, f_pt: Array
 ) -> tuple[Array, Array, Array]:
-    """The depth x of the neutral axis, and the forces in the bonded strand and in the bars."""
+    """The neutral axis's depth x in mm, and the forces in N in the strand and the bars (17.2.2)."""
     d_s, f_py = section["d_s"], _STRAND_YIELD * f_pt
     block = section["alpha_c"] * f_c * section["b"] * section["lambda_c"]
     hardening = (f_pt - f_py) / (_STRAND_RUPTURE - f_py / _E_P)
@@ -125,7 +126,7 @@ def prestressed_forces(
 
 
 def prestressed_moment(section: Section, f_c: Array, f_y: Array, f_pt: Array) -> Array:
-    """In N·mm, about the strand. It falls to zero where the prestress alone crushes the section."""
+    """In N·mm (17.2.2), about the strand. It is zero where the prestress crushes the section."""
     x, _, bars = prestressed_forces(section, f_c, f_y, f_pt)
     depth, d_p = section["lambda_c"] * x, section["d_p"]
     concrete = section["alpha_c"] * f_c * section["b"] * depth

@@ -22,7 +22,8 @@ _OUTSTANDS = {
 
 
 def plates(section: SteelSection) -> dict[str, float]:
-    """Each kind of plate's share of A_g, and its b/t over the limit's multiple of √(E/f_y)."""
+    """Each kind of plate's share of A_g, and its b/t over the multiple of √(E/f_y) that is its
+    limit (2008, Annex F)."""
     section.require(*_OUTSTANDS)
     area, limit = section.mm("A_cm2"), _OUTSTANDS[section.kind][0]
     if section.kind == "angle":
@@ -52,7 +53,7 @@ def effective_share(v: Mapping[str, Any], stress: Any) -> Array:
 
 
 def q_factor(section: SteelSection, f_y: float, stress: float) -> float:
-    """Q = Q_s·Q_a (2008, F.2 and F.3). `stress` is χ·f_y, with the χ of Q = 1."""
+    """Q = Q_s·Q_a (2008, F.2 and F.3). `stress` is χ·f_y in MPa, with the χ of Q = 1."""
     v, root = plates(section), math.sqrt(E / f_y)
     limit, elastic_from, (start, slope), elastic = _OUTSTANDS[section.kind]
     x = v["outstand_ratio"] * limit / root

@@ -49,7 +49,7 @@ def resistance_with_reserve(
 
 
 def _with_reserve(slenderness: Array | float, f_y: Array | float) -> Array:
-    """min(λ_p/λ, 1): the code's inelastic curve, carried on past λ_r."""
+    """min(λ_p/λ, 1): the code's inelastic curve, carried on past λ_r (AISC 360-16, Eq. G2-4)."""
     share: Array = np.minimum(1.10 * np.sqrt(_LONG_PLATE * E / f_y) / slenderness, 1)
     return share
 

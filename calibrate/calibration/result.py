@@ -15,6 +15,7 @@ from calibrate.calibration import safety
 from calibrate.calibration.active_constraints import Hold
 from calibrate.calibration.assessment import Assessment
 from calibrate.calibration.goal import Goal
+from calibrate.calibration.growth import growth_to_target
 from calibrate.calibration.summary import (
     beta_statistics,
     betas_of,
@@ -23,7 +24,7 @@ from calibrate.calibration.summary import (
     on_bounds,
     set_summary,
 )
-from calibrate.inputs.goal import CALIBRATED, ROUNDED
+from calibrate.inputs.goal import CALIBRATED, CURRENT, ROUNDED
 from calibrate.inputs.scenarios import NOTE
 from calibrate.inputs.settings import FORMAT
 from calibrate.phrases import Phrase, Urgent
@@ -142,6 +143,28 @@ class StudyResult:
             "safeguard": scenario.study.settings.safeguard,
             **scenario._in_brief(),
         }
+
+    def growth_to_targets(self, factor_set: str) -> list[float | None]:
+        """How much more resistance would bring each family's mean β to its target."""
+        if factor_set not in self._growths:
+            self._growths[factor_set] = [
+                growth_to_target(self.goal.assessor, index, self.sets[factor_set], target)
+                for index, target in enumerate(self.goal.family_targets)
+            ]
+        return self._growths[factor_set]
+
+    @cached_property
+    def _growths(self) -> dict[str, list[float | None]]:
+        return {}
+
+    def forget_tables(self) -> None:
+        """Free most of the memory, for a caller that has no more use for the study's cache.
+
+        What the report needs of the tables is worked out first.
+        """
+        for name in {CURRENT, self.recommended or list(self.sets)[-1]} & self.sets.keys():
+            self.growth_to_targets(name)
+        self.goal.assessor.forget_tables()
 
     @property
     def factors(self) -> "pd.DataFrame":

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from calibrate.arrays import Array
-from calibrate.calibration.growth import growth_to_target
 from calibrate.calibration.result import StudyResult
 from calibrate.phrases import Name, Phrase
 from calibrate.reports.document import Block, Column, Table
@@ -50,7 +49,7 @@ def scatter(result: StudyResult, names: Sequence[str]) -> list[Block]:
             Name(family.name),
             Name(family.settings.material),
             target,
-            *(growth_to_target(assessor, index, result.sets[name], target) for name in names),
+            *(result.growth_to_targets(name)[index] for name in names),
         ]
         for index, (family, target) in enumerate(
             zip(families, result.goal.family_targets, strict=True)

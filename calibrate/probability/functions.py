@@ -52,34 +52,38 @@ class RandomFunction:
     def value(self, u: Array, rows: Array) -> Array:
         with np.errstate(all="ignore"):
             found = self.function(self.arguments(u, rows))
-        return _filled(found, np.broadcast_shapes(u.shape[1:], rows.shape))
+        # A function that ignores some of its arguments may give fewer values than there are points.
+        shape = np.broadcast_shapes(u.shape[1:], rows.shape)
+        return found if np.shape(found) == shape else np.broadcast_to(found, shape)
 
     def gradient(self, u: Array, rows: Array) -> tuple[Array, Array]:
         """By forward differences, so that any function will do."""
+        # A step along one axis moves one variable, so each is needed at two values alone.
+        both = np.empty((len(u), 2, *u.shape[1:]))
+        both[:, 0], both[:, 1] = u, u + _STEP
+        evaluate = self._at_once if u[:1].size <= _SMALL_BATCH else self._in_turn
+        found = np.empty((1 + len(u), *u.shape[1:]))
         with np.errstate(all="ignore"):
-            found = self._at_once(u, rows) if u[:1].size <= _SMALL_BATCH else self._in_turn(u, rows)
+            evaluate(self.arguments(both, rows), found)
             gradient = found[1:] - found[0]
             gradient *= 1 / _STEP
         return found[0], gradient
 
-    def _in_turn(self, u: Array, rows: Array) -> Array:
-        """The value at u, and then a step ahead along each axis, as [1 + variable, ...]."""
-        values, found = self.arguments(u, rows), np.empty((1 + len(u), *u.shape[1:]))
-        found[0] = self.function(values)
-        for index, (name, marginal) in enumerate(self.marginals.items()):
-            found[1 + index] = self.function({**values, name: marginal(u[index] + _STEP, rows)})
-        return found
+    def _in_turn(self, both: Mapping[str, Array], found: Array) -> None:
+        """Fill `found` with the value at u, and then with that a step ahead along each axis."""
+        here = {**both, **{name: both[name][0] for name in self.marginals}}
+        found[0] = self.function(here)
+        for index, name in enumerate(self.marginals, 1):
+            found[index] = self.function({**here, name: both[name][1]})
 
-    def _at_once(self, u: Array, rows: Array) -> Array:
+    def _at_once(self, both: Mapping[str, Array], found: Array) -> None:
         """The same, in one call of the function."""
-        steps = _STEP * np.eye(len(u), 1 + len(u), 1)
-        points = u[:, None] + steps.reshape(steps.shape + (1,) * (u.ndim - 1))
-        return _filled(self.function(self.arguments(points, rows)), points.shape[1:])
-
-
-def _filled(values: Array, shape: tuple[int, ...]) -> Array:
-    """A function that ignores some of its arguments may give fewer values than there are points."""
-    return values if np.shape(values) == shape else np.broadcast_to(values, shape)
+        is_ahead = np.eye(len(found), dtype=np.intp)[1:]  # [variable, point]
+        points = {
+            name: both[name].take(own, axis=0)
+            for name, own in zip(self.marginals, is_ahead, strict=True)
+        }
+        found[:] = self.function({**both, **points})
 
 
 @dataclass(frozen=True)

@@ -153,13 +153,17 @@ def _on_arrays(
     call = function if leaves_them or changes_them else np.vectorize(function, otypes=[float])
 
     def of_values(values: Mapping[str, Array]) -> Array:
-        # A function may stack its arguments, so those that are arrays are given one shape.
         given = {name: values[name] for name in names}
-        arrays = {name: each for name, each in given.items() if changes_them or np.ndim(each)}
-        common = np.broadcast_shapes(*map(np.shape, arrays.values()))
-        for name, each in arrays.items():
-            if changes_them or each.shape != common:
-                given[name] = np.array(np.broadcast_to(each, common), copy=changes_them or None)
+        # A function may stack its arguments, so those that are arrays are given one shape.
+        arrays = {name: each for name, each in given.items() if changes_them or each.ndim}
+        shapes = {each.shape for each in arrays.values()}
+        if changes_them or len(shapes) > 1:
+            common = np.broadcast_shapes(*shapes)
+            for name, each in arrays.items():
+                if changes_them:
+                    given[name] = np.broadcast_to(each, common).copy()
+                elif each.shape != common:
+                    given[name] = np.broadcast_to(each, common)
         found: Array = call(**given)
         return found
 

@@ -4,10 +4,13 @@ The first step is Hasofer-Lind-Rackwitz-Fiessler's. Later steps learn the surfac
 (sequential quadratic programming with a BFGS update), because HL-RF crawls or oscillates where the
 surface is strongly curved. A step must lower an augmented Lagrangian, or it is shortened.
 Problems leave the batch as they finish, each with its own status.
+
+The last axis of every array is the problem: u is [variable, problem], and g is [problem].
 """
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -83,7 +86,8 @@ class DesignPoints:
         return converged
 
     def part(self, columns: Array) -> "DesignPoints":
-        return DesignPoints(*(values[..., columns] for values in vars(self).values()))
+        """A copy of the columns with these numbers."""
+        return DesignPoints(*(values.take(columns, axis=-1) for values in vars(self).values()))
 
     def adopt(self, columns: Array, other: "DesignPoints", chosen: Array) -> None:
         """Replace `columns` by the `chosen` columns of another search."""
@@ -123,139 +127,163 @@ def batches(count: int) -> list[Array]:
     return [everyone] if count <= _BATCH else np.array_split(everyone, -(-count // _BATCH))
 
 
-@dataclass
-class _Iterate:
-    """Where the searches stand. Every array has a column for each problem that is still going."""
+class _Tangent(NamedTuple):
+    """g at the points u, with its tangent plane: `alpha` is ∇g/|∇g| and `steepness` is |∇g|."""
 
-    places: Array  # in the batch
-    rows: Array
     u: Array
     value: Array
-    gradient: Array
-    step: Array  # the last one
-    change: Array  # over that step, in the gradient of the Lagrangian ½|u|² + λ·g
-    updates: Array  # what BFGS has learnt of the curvature; see `_bent`
+    alpha: Array
+    steepness: Array
 
-    def of(self, chosen: Array) -> "_Iterate":
-        columns = chosen.nonzero()[0]
-        return _Iterate(*(array.take(columns, axis=-1) for array in vars(self).values()))
+    @property
+    def gap(self) -> Array:
+        """The distance from u to the plane's g = 0, which is positive on the safe side."""
+        gap: Array = self.value / self.steepness
+        return gap
+
+    @property
+    def is_finite(self) -> Array:
+        finite: Array = np.isfinite(self.gap + self.steepness)
+        return finite
+
+    def is_design_point(self, tolerance: float) -> Array:
+        """Whether u lies on the surface, and on the surface's normal through the origin."""
+        off_normal_squared = dot(self.u, self.u) - dot(self.alpha, self.u) ** 2
+        within: Array = np.maximum(self.gap**2, off_normal_squared) < tolerance**2
+        return within
+
+    def part(self, columns: Array) -> "_Tangent":
+        return _Tangent(*[values.take(columns, axis=-1) for values in self])
+
+    def put(self, columns: Array, other: "_Tangent") -> None:
+        for values, new in zip(self, other, strict=True):
+            values[..., columns] = new
+
+
+def _tangent(limit_state: LimitState, u: Array, rows: Array) -> _Tangent:
+    value, gradient = limit_state.gradient(u, rows)
+    steepness = norm(gradient)
+    return _Tangent(u, np.array(value), gradient / steepness, steepness)
+
+
+class _Curvature:
+    """BFGS's estimate of H⁻¹, where H is the Hessian of the Lagrangian ½|u|² + λ·g.
+
+    H⁻¹ is the identity, plus s·wᵀ + w·sᵀ for each step s so far. Most searches take few steps, so
+    these pairs are far less work than the whole matrix.
+    """
+
+    def __init__(self, dimension: int, count: int) -> None:
+        self._pairs = np.empty((0, 2, dimension, count))  # [step, s or w, variable, problem]
+
+    def keep(self, columns: Array) -> None:
+        self._pairs = self._pairs.take(columns, axis=-1, mode="clip")
+
+    def inverse_times(self, vector: Array) -> Array:
+        if not len(self._pairs):
+            return vector
+        products = np.einsum("kpib,ib->kpb", self._pairs[:, ::-1], vector)
+        product: Array = np.einsum("kpib,kpb->ib", self._pairs, products)
+        product += vector
+        return product
+
+    def learn(self, step: Array, change: Array) -> None:
+        """From the `change` in the Lagrangian's gradient over a step.
+
+        A problem learns nothing from a step after which H would not be positive definite.
+        """
+        curvature = dot(step, change)
+        weight = np.where(curvature > _LEAST_CURVATURE * dot(step, step), 1 / curvature, 0)
+        expected_step = self.inverse_times(change)
+        partner = weight * (0.5 * (1 + weight * dot(change, expected_step)) * step - expected_step)
+        self._pairs = np.concatenate([self._pairs, [(step, partner)]])
 
 
 def _search(
-    limit_state: LimitState, u: Array, rows: Array, tolerance: float, to_beat: Array
+    limit_state: LimitState, start: Array, rows: Array, tolerance: float, to_beat: Array
 ) -> DesignPoints:
-    found, count = DesignPoints.unsought(*u.shape), len(rows)
-    value, gradient = limit_state.gradient(u, rows)
-    ones, no_updates = np.ones(u.shape), np.empty((0, 2, *u.shape))
-    now = _Iterate(np.arange(count), rows, u, value, gradient, ones, ones, no_updates)
     with np.errstate(all="ignore"):
+        here = _tangent(limit_state, start, rows)
+        ends, stalled = here, np.zeros(len(rows), bool)  # these two keep every column
+        columns, curvature = np.arange(len(rows)), _Curvature(*start.shape)
+        step = change = start[:0]  # there is none yet
         for iteration in range(_MAX_ITERATIONS + 1):
-            # A design point lies on the surface, and on the surface's normal through the origin.
-            steepness = norm(now.gradient)
-            off_surface = now.value / steepness
-            off_normal_squared = dot(now.u, now.u) - (dot(now.gradient, now.u) / steepness) ** 2
-            done = np.maximum(off_surface**2, off_normal_squared) < tolerance**2
-            going = ~done & now.step.any(axis=0) & np.isfinite(off_surface + steepness)
+            going = ~(here.is_design_point(tolerance) | stalled[columns]) & here.is_finite
             if iteration >= _PATIENCE:
-                going &= ~(norm(now.u) > to_beat[now.places]) & (iteration < _MAX_ITERATIONS)
-            if not going.all():
-                _record(found, now, np.flatnonzero(~going), done)
-                now = now.of(going)
-            if not going.any():
+                going &= ~(norm(here.u) > to_beat[columns]) & (iteration < _MAX_ITERATIONS)
+
+            # The searches that have ended leave the batch.
+            ended, kept = (~going).nonzero()[0], going.nonzero()[0]
+            if iteration and ended.size:
+                ends.put(columns[ended], here.part(ended))
+            if not kept.size:
                 break
+            if ended.size:
+                here, columns = here.part(kept), columns[kept]
+                step, change = step.take(kept, axis=1), change.take(kept, axis=1)
+                curvature.keep(kept)
+
             if iteration:
-                now.updates = _learn_curvature(now.updates, now.step, now.change)
-            _advance(limit_state, now)
-    found.forget(found.status.nonzero()[0])
-    return found
+                curvature.learn(step, change)
+            step, multiplier = _direction(here, curvature)
+            step, there = _line_search(limit_state, rows[columns], here, step, multiplier)
+            turn = there.alpha * (there.steepness / here.steepness) - here.alpha
+            change = step + multiplier * turn
+            stalled[columns] = ~step.any(axis=0)
+            here = there
+        return _design_points(ends, stalled, tolerance)
 
 
-def _advance(limit_state: LimitState, now: _Iterate) -> None:
-    """One step of each search. With no curvature learnt yet, it is HL-RF's."""
-    steepness = norm(now.gradient)
-    alpha, gap = now.gradient / steepness, now.value / steepness
-    step, multiplier = _direction(now.updates, now.u, alpha, gap)
-    step, value, gradient = _step(limit_state, now.u, now.rows, step, multiplier, gap, steepness)
-    now.step, now.change = step, step + multiplier / steepness * (gradient - now.gradient)
-    now.u, now.value, now.gradient = now.u + step, value, gradient
+def _direction(here: _Tangent, curvature: _Curvature) -> tuple[Array, Array]:
+    """The step −H⁻¹·(u + μ·α), and the multiplier μ = λ·|∇g| that ends it on the tangent plane.
 
-
-def _record(found: DesignPoints, now: _Iterate, ended: Array, done: Array) -> None:
-    """Each search that `ended` takes a last step, straight onto its tangent plane."""
-    u, gradient, places = (
-        now.u.take(ended, axis=1),
-        now.gradient.take(ended, axis=1),
-        now.places[ended],
-    )
-    steepness = norm(gradient)
-    alpha, gap = gradient / steepness, now.value[ended] / steepness
-    status = np.where(now.step[:, ended].any(axis=0), Status.ITERATION_LIMIT, Status.STALLED)
-    status[done[ended]] = Status.CONVERGED
-    status[~np.isfinite(gap + steepness)] = Status.NOT_FINITE
-    status[steepness == 0] = Status.NO_GRADIENT
-    found.u[:, places], found.alpha[:, places] = u - gap * alpha, alpha
-    found.beta[places], found.steepness[places] = gap - dot(alpha, u), steepness
-    found.status[places] = status
-
-
-def _bent(updates: Array, vector: Array) -> Array:
-    """The inverse Hessian times a vector.
-
-    That matrix is the identity plus a·bᵀ + b·aᵀ for each pair of `updates` [pair, 2, variable,
-    problem]. Most searches need few pairs, which is far less work than the whole matrix.
+    While H is the identity, it is HL-RF's step, to the plane's point nearest to the origin.
     """
-    if not len(updates):
-        return vector
-    products = np.einsum("kpib,ib->kpb", updates, vector)
-    bent: Array = vector + np.einsum("kpib,kpb->ib", updates, products[:, ::-1])
-    return bent
-
-
-def _direction(updates: Array, u: Array, alpha: Array, gap: Array) -> tuple[Array, Array]:
-    """The step to the least ½|u|² on the tangent plane, and its Lagrange multiplier."""
-    bent_u, bent_alpha = _bent(updates, u), _bent(updates, alpha)
-    multiplier = (gap - dot(alpha, bent_u)) / dot(alpha, bent_alpha)
-    step = bent_u + multiplier * bent_alpha
+    of_u, of_alpha = curvature.inverse_times(here.u), curvature.inverse_times(here.alpha)
+    multiplier = (here.gap - dot(here.alpha, of_u)) / dot(here.alpha, of_alpha)
+    step = multiplier * of_alpha
+    step += of_u
     step *= -np.minimum(1, _LONGEST_STEP / norm(step))
     return step, multiplier
 
 
-def _learn_curvature(updates: Array, step: Array, change: Array) -> Array:
-    """The BFGS update of the inverse. It is skipped where it would not stay positive definite."""
-    curvature = dot(step, change)
-    weight = np.where(curvature > _LEAST_CURVATURE * dot(step, step), 1 / curvature, 0)
-    bent = _bent(updates, change)
-    other = weight * (0.5 * (1 + weight * dot(change, bent)) * step - bent)
-    return np.concatenate([updates, [(step, other)]])
-
-
-def _step(
-    limit_state: LimitState,
-    u: Array,
-    rows: Array,
-    step: Array,
-    multiplier: Array,
-    gap: Array,
-    steepness: Array,
-) -> tuple[Array, Array, Array]:
-    """The longest part of `step` that lowers the merit (or zero), with g and ∇g at its end."""
-
-    def lowers_merit(step: Array, value: Array, columns: Array | slice, u: Array) -> Array:
-        before, after = gap[columns], value / steepness[columns]
-        change: Array = dot(step, u + 0.5 * step) + (after - before) * (
-            multiplier[columns] + 0.5 * _PENALTY * (after + before)
-        )
-        return change < _ROUNDING
-
-    value, gradient = limit_state.gradient(u + step, rows)
-    refused = (~lowers_merit(step, value, slice(None), u)).nonzero()[0]
+def _line_search(
+    limit_state: LimitState, rows: Array, here: _Tangent, step: Array, multiplier: Array
+) -> tuple[Array, _Tangent]:
+    """The longest part of `step` that lowers the merit, or zero; and the tangent at its end."""
+    there = _tangent(limit_state, here.u + step, rows)
+    refused = (~_lowers_merit(here, step, there.value, multiplier)).nonzero()[0]
     if refused.size:
-        base = u[:, None, refused]
-        trials = step[:, None, refused] * _SHORTER_STEPS[:, None]
-        lower = lowers_merit(trials, limit_state.value(base + trials, rows[refused]), refused, base)
-        step[:, refused] *= _SHORTER_STEPS[lower.argmax(axis=0)] * lower.any(axis=0)
-        value = value.copy()
-        value[refused], gradient[:, refused] = limit_state.gradient(
-            u[:, refused] + step[:, refused], rows[refused]
-        )
-    return step, value, gradient
+        origin, whole = here.part(refused), step.take(refused, axis=1)
+        trials = whole[:, None] * _SHORTER_STEPS[:, None]  # [variable, trial, problem]
+        values = limit_state.value(origin.u[:, None] + trials, rows[refused])
+        lower = _lowers_merit(origin, trials, values, multiplier[refused])
+        shorter = whole * (_SHORTER_STEPS[lower.argmax(axis=0)] * lower.any(axis=0))
+        step[:, refused] = shorter
+        there.put(refused, _tangent(limit_state, origin.u + shorter, rows[refused]))
+    return step, there
+
+
+def _lowers_merit(here: _Tangent, step: Array, value: Array, multiplier: Array) -> Array:
+    """The merit is ½|u|² + μ·d + ½·penalty·d², where d is g over the |∇g| of `here`.
+
+    `value` is g after the step.
+    """
+    before, after = here.gap, value / here.steepness
+    of_distance = dot(step, here.u) + 0.5 * dot(step, step)
+    of_gap = (after - before) * (multiplier + 0.5 * _PENALTY * (after + before))
+    lower: Array = of_distance + of_gap < _ROUNDING
+    return lower
+
+
+def _design_points(ends: _Tangent, stalled: Array, tolerance: float) -> DesignPoints:
+    """Each search takes a last step, straight onto its tangent plane."""
+    status = np.full(len(stalled), Status.ITERATION_LIMIT, np.int8)
+    status[stalled] = Status.STALLED
+    status[ends.is_design_point(tolerance)] = Status.CONVERGED
+    status[~ends.is_finite] = Status.NOT_FINITE
+    status[ends.steepness == 0] = Status.NO_GRADIENT
+    u, beta = ends.u - ends.gap * ends.alpha, ends.gap - dot(ends.alpha, ends.u)
+    found = DesignPoints(u, beta, ends.alpha, ends.steepness, status)
+    found.forget(status.nonzero()[0])
+    return found

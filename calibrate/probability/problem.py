@@ -3,7 +3,7 @@
 import inspect
 import math
 import warnings
-from collections.abc import Callable, Mapping, Sized
+from collections.abc import Callable, Collection, Mapping, Sized
 from types import MappingProxyType
 from typing import Any
 
@@ -22,6 +22,7 @@ from calibrate.probability.variable import Variable, as_variable
 
 Function = Callable[..., Any]
 Variables = Mapping[str, Any]  # a Variable, a frozen scipy distribution, or a constant
+_TRIAL = (2, 3)  # the shape of the arrays on which a function is tried
 
 
 def checked_count(name: str, value: int) -> int:
@@ -65,7 +66,7 @@ class Problem:
         if for_search and correlation is None and len(fixed) < len(each):
             zeros = np.zeros(len(self.rows))
             constants = {n: shared_or_each(marginals.pop(n)(zeros, self.rows)) for n in fixed}
-        on_arrays = _on_arrays(function, medians)
+        on_arrays = _on_arrays(function, medians, [n for n, c in constants.items() if not c.ndim])
         self.function = RandomFunction(on_arrays, marginals, constants, len(self.rows))
         self.limit_state: LimitState = self.function
         if correlation is not None:
@@ -113,9 +114,12 @@ def _with_constants(correlation: ArrayLike, plain: list[bool]) -> ArrayLike:
 
 
 def _on_arrays(
-    function: Function, medians: Mapping[str, Array]
+    function: Function, medians: Mapping[str, Array], numbers: Collection[str]
 ) -> Callable[[Mapping[str, Array]], Array]:
-    """Call `function` with the variables that it names, one point at a time if it must be."""
+    """Call `function` with the variables that it names, one point at a time if it must be.
+
+    `numbers` are the constants that have one value for the whole batch.
+    """
     parameters = inspect.signature(function).parameters.values()
     takes_all = any(p.kind is p.VAR_KEYWORD for p in parameters)
     names = [name for name in medians if takes_all or name in {p.name for p in parameters}]
@@ -128,43 +132,49 @@ def _on_arrays(
                 )
             )
 
-    def shape_of(shape: tuple[int, ...], writeable: bool = True) -> tuple[int, ...]:
-        given = {name: np.full(shape, medians[name][0]) for name in names}
-        for each in given.values():
-            each.flags.writeable = writeable
+    def shape_of(given: Mapping[str, Any]) -> tuple[int, ...]:
         with np.errstate(all="ignore"):
-            return np.shape(function(**{name: each[()] for name, each in given.items()}))
+            return np.shape(function(**given))
 
-    def takes_arrays(writeable: bool) -> bool:
+    def takes(given: Mapping[str, Array]) -> bool:
         try:
-            return shape_of((2, 3), writeable) == (2, 3) or not names
-        except (TypeError, ValueError):
+            return shape_of(given) == _TRIAL or not names
+        except (TypeError, ValueError, IndexError):
             return False
 
-    if shape_of(()):
+    if shape_of({name: medians[name][0] for name in names}):
         raise InputError(
             Phrase(
                 "The limit state must give one number for one point. "
                 "Pass an array that it holds among the variables, where it is a constant (std=0)."
             )
         )
-    leaves_them = takes_arrays(writeable=False)
-    changes_them = not leaves_them and takes_arrays(writeable=True)  # as by S *= 2
-    call = function if leaves_them or changes_them else np.vectorize(function, otypes=[float])
+    views = {n: np.broadcast_to(medians[n][0], () if n in numbers else _TRIAL) for n in names}
+    # It may change its arguments, as by S *= 2, or stack a number with the arrays.
+    takes_views = takes(views)
+    needs_copies = not takes_views and takes({n: np.full(_TRIAL, medians[n][0]) for n in names})
+    call = function if takes_views or needs_copies else np.vectorize(function, otypes=[float])
 
     def of_values(values: Mapping[str, Array]) -> Array:
         given = {name: values[name] for name in names}
-        # A function may stack its arguments, so those that are arrays are given one shape.
-        arrays = {name: each for name, each in given.items() if changes_them or each.ndim}
-        shapes = {each.shape for each in arrays.values()}
-        if changes_them or len(shapes) > 1:
-            common = np.broadcast_shapes(*shapes)
-            for name, each in arrays.items():
-                if changes_them:
-                    given[name] = np.broadcast_to(each, common).copy()
-                elif each.shape != common:
-                    given[name] = np.broadcast_to(each, common)
-        found: Array = call(**given)
+        found: Array = call(**(_copies(given) if needs_copies else _in_one_shape(given)))
         return found
 
     return of_values
+
+
+def _copies(values: Mapping[str, Array]) -> dict[str, Array]:
+    common = np.broadcast_shapes(*(each.shape for each in values.values()))
+    return {name: np.broadcast_to(each, common).copy() for name, each in values.items()}
+
+
+def _in_one_shape(values: Mapping[str, Array]) -> Mapping[str, Array]:
+    """A function may stack its arrays, or mask one by another. Single numbers stay as they are."""
+    shapes = {each.shape for each in values.values()} - {()}
+    if len(shapes) < 2:
+        return values
+    common = np.broadcast_shapes(*shapes)
+    return {
+        name: each if each.shape in ((), common) else np.broadcast_to(each, common)
+        for name, each in values.items()
+    }

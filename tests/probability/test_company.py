@@ -74,6 +74,21 @@ def test_a_function_may_stack_its_arguments_or_change_them_in_a_batch_of_any_siz
     assert found.beta == pytest.approx(means / 5**0.5)
 
 
+@pytest.mark.parametrize("count", [1, 500])
+def test_a_function_may_stack_a_constant_with_its_variables_or_change_it(count):
+    def stacks(R, S, k):
+        return np.stack([R, -S, -k]).sum(axis=0)
+
+    def changes(R, S, k):
+        k *= 0.5
+        return R - S - 2 * k
+
+    means = np.linspace(5, 8, count)
+    variables = {"R": calibrate.Variable("normal", mean=means, std=1), "S": NORMAL, "k": 2}
+    for margin in (stacks, changes):
+        assert calibrate.form(margin, variables).beta == pytest.approx((means - 2) / 2**0.5)
+
+
 def test_a_function_may_refuse_values_beyond_its_design_point():
     def margin(x, y):
         return 3 - x + 0 * math.sqrt(9.5 - x**2 - y**2)

@@ -2,7 +2,8 @@
 
 import ctypes
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 # The element type is left open: numpy's own annotations lose it in most arithmetic.
 Array = NDArray[Any]
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # the options of mallopt(3)
+_BUFFER = 512  # elements: fewer than a block has problems
 
 
 def dot(left: Array, right: Array) -> Array:
@@ -27,6 +29,18 @@ def norm(vectors: Array) -> Array:
 def take(values: Array, rows: Array) -> Array:
     """The rows of a batch parameter. A parameter that all rows share is kept as one number."""
     return values if values.ndim == 0 else values.take(rows)
+
+
+@contextmanager
+def batch_arithmetic() -> Iterator[None]:
+    """For arrays whose last axis is a block of problems. NaN and infinity raise no warning.
+
+    numpy copies a broadcast operand whose rows are shorter than its buffer, which can take longer
+    than the arithmetic. Leaving `errstate` restores the buffer's size too.
+    """
+    with np.errstate(all="ignore"):
+        np.setbufsize(_BUFFER)
+        yield
 
 
 def keep_freed_memory() -> None:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calibrate.arrays import Array, dot, norm
+from calibrate.arrays import Array, batch_arithmetic, dot, norm
 from calibrate.phrases import Phrase
 from calibrate.probability.functions import LimitState
 
@@ -25,6 +25,7 @@ _LONGEST_STEP = 4.0  # in u: a tangent plane says little about what lies further
 _PENALTY = 10.0  # on the squared distance from the surface; above the curvatures that are met
 _SHORTER_STEPS = 0.5 ** np.arange(1, 21)  # all tried at once, where a whole step is refused
 _LEAST_CURVATURE = 0.01  # along a step; BFGS learns nothing sound from less (a plane has 1)
+_CREEPING = 1e-4  # of the tolerance: a search with steps this short is caught on a kink
 _ROUNDING = 1e-11  # of the merit, which near the end is as large as the gain
 
 
@@ -195,43 +196,48 @@ class _Curvature:
         curvature = dot(step, change)
         weight = np.where(curvature > _LEAST_CURVATURE * dot(step, step), 1 / curvature, 0)
         expected_step = self.inverse_times(change)
-        partner = weight * (0.5 * (1 + weight * dot(change, expected_step)) * step - expected_step)
-        self._pairs = np.concatenate([self._pairs, [(step, partner)]])
+        partner = (0.5 + 0.5 * weight * dot(change, expected_step)) * step
+        partner -= expected_step
+        partner *= weight
+        pairs = np.empty((len(self._pairs) + 1, 2, *step.shape))
+        pairs[:-1], pairs[-1, 0], pairs[-1, 1] = self._pairs, step, partner
+        self._pairs = pairs
 
 
+@batch_arithmetic()
 def _search(
     limit_state: LimitState, start: Array, rows: Array, tolerance: float, to_beat: Array
 ) -> DesignPoints:
-    with np.errstate(all="ignore"):
-        here = _tangent(limit_state, start, rows)
-        ends, stalled = here, np.zeros(len(rows), bool)  # these two keep every column
-        columns, curvature = np.arange(len(rows)), _Curvature(*start.shape)
-        step = change = start[:0]  # there is none yet
-        for iteration in range(_MAX_ITERATIONS + 1):
-            going = ~(here.is_design_point(tolerance) | stalled[columns]) & here.is_finite
-            if iteration >= _PATIENCE:
-                going &= ~(norm(here.u) > to_beat[columns]) & (iteration < _MAX_ITERATIONS)
+    here = _tangent(limit_state, start, rows)
+    ends, stalled = here, np.zeros(len(rows), bool)  # these two keep every column
+    columns, curvature = np.arange(len(rows)), _Curvature(*start.shape)
+    step = change = start[:0]  # there is none yet
+    for iteration in range(_MAX_ITERATIONS + 1):
+        going = ~(here.is_design_point(tolerance) | stalled[columns]) & here.is_finite
+        if iteration >= _PATIENCE:
+            going &= ~(norm(here.u) > to_beat[columns]) & (iteration < _MAX_ITERATIONS)
 
-            # The searches that have ended leave the batch.
-            ended, kept = (~going).nonzero()[0], going.nonzero()[0]
-            if iteration and ended.size:
-                ends.put(columns[ended], here.part(ended))
-            if not kept.size:
-                break
-            if ended.size:
-                here, columns = here.part(kept), columns[kept]
-                step, change = step.take(kept, axis=1), change.take(kept, axis=1)
-                curvature.keep(kept)
+        # The searches that have ended leave the batch.
+        ended, kept = (~going).nonzero()[0], going.nonzero()[0]
+        if iteration and ended.size:
+            ends.put(columns[ended], here.part(ended))
+        if not kept.size:
+            break
+        if ended.size:
+            here, columns = here.part(kept), columns[kept]
+            step, change = step.take(kept, axis=1), change.take(kept, axis=1)
+            curvature.keep(kept)
 
-            if iteration:
-                curvature.learn(step, change)
-            step, multiplier = _direction(here, curvature)
-            step, there = _line_search(limit_state, rows[columns], here, step, multiplier)
-            turn = there.alpha * (there.steepness / here.steepness) - here.alpha
-            change = step + multiplier * turn
-            stalled[columns] = ~step.any(axis=0)
-            here = there
-        return _design_points(ends, stalled, tolerance)
+        if iteration:
+            curvature.learn(step, change)
+        step, multiplier = _direction(here, curvature)
+        step, there = _line_search(limit_state, rows[columns], here, step, multiplier)
+        turn = there.alpha * (there.steepness / here.steepness) - here.alpha
+        change = step + multiplier * turn
+        shortest = _CREEPING * tolerance if iteration >= _PATIENCE else 0
+        stalled[columns] = norm(step) <= shortest
+        here = there
+    return _design_points(ends, stalled, tolerance)
 
 
 def _direction(here: _Tangent, curvature: _Curvature) -> tuple[Array, Array]:

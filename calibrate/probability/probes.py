@@ -13,7 +13,7 @@ from functools import cache
 
 import numpy as np
 
-from calibrate.arrays import Array, dot, norm
+from calibrate.arrays import Array, batch_arithmetic, dot, norm
 from calibrate.probability import roughness
 from calibrate.probability.form import DesignPoints
 from calibrate.probability.functions import LimitState
@@ -35,7 +35,7 @@ _NEAR_THE_PLANE = 0.1  # of the margin at the medians; it keeps the share at 1 b
 _DESCENT = 0.25 * 0.7 ** np.arange(9)  # the steps, in radii
 _TRIALS = 10  # random ones in each step, beside those to and from the design point
 _REACH_RATIO = 1.12  # between one round distance and the next
-_NUMBERS_AT_ONCE = 400_000  # coordinates of probes, so that they stay in the processor's cache
+_NUMBERS_AT_ONCE = 700_000  # coordinates of probes, so that they stay in the processor's cache
 
 
 @cache
@@ -122,7 +122,7 @@ def probe(
         for reach, block in by_reach(radius_within(found.beta), chosen, probes * dimension):
             yield block, _Ball(limit_state, found.part(block), rows[block], side[block], reach)
 
-    with np.errstate(all="ignore"):
+    with batch_arithmetic():
         for block, ball in balls(~suspect, 2 * _FIRST_DIRECTIONS):
             suspect[block] = ball.is_suspect()
             leads.start[:, block], leads.worth_it[block] = ball.weakest, ball.share < _SUSPECT

@@ -57,8 +57,8 @@ class Law:
         return {name: (names == name) & varies for name in np.unique(names).tolist()}
 
     def _is(self, *names: str) -> Array:
-        none = np.zeros(len(self.std), bool)
-        return reduce(np.logical_or, (self._rows_of.get(name, False) for name in names), none)
+        present = (rows for name, rows in self._rows_of.items() if name in names)
+        return reduce(np.logical_or, present, np.zeros(len(self.std), bool))
 
     def faults(self) -> Iterator[tuple[str, Array, Phrase]]:
         """For each rule: the field at fault, the rows that break it, and what is expected."""

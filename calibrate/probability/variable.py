@@ -154,7 +154,7 @@ class Variable:
 
     def _flat(self, key: str, shape: tuple[int, ...]) -> Array:
         values = np.array(getattr(self, key), float)  # None becomes NaN
-        return np.broadcast_to(np.where(np.isinf(values), np.nan, values), shape).ravel()
+        return np.broadcast_to(np.where(np.isinf(values), np.nan, values), shape).reshape(-1)
 
     def _law(self, shape: tuple[int, ...]) -> Law:
         numbers = [self._flat(key, shape) for key in ("mean", "std", *OPTIONS)]

@@ -99,7 +99,8 @@ def trace(function: RandomFunction, sense: int) -> Curves:
     rows, dimension = np.arange(function.size), len(function.marginals)
     levels = Levels(function, sense, medians(function), rows, np.zeros(function.size))
     count = -(-function.size * (dimension + 2) ** 2 * len(RADII) // _NUMBERS_AT_ONCE)
-    blocks = [function.of_rows(some, {}) for some in np.array_split(rows, min(count, len(rows)))]
+    parts = np.array_split(rows, min(count, len(rows)))
+    blocks = [function.of_rows(some, {}) for some in parts] if len(parts) > 1 else [function]
     traced = [_trace_block(block, sense, _NODES) for block in blocks]
     if any(_has_near_kink(each.index, each.slope, each.points) for each in traced):
         traced = [_trace_block(block, sense, 2 * _NODES) for block in blocks]

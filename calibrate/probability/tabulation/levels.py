@@ -32,10 +32,12 @@ class Levels:
     wanted: Array
 
     def of(self, values: Array, function_rows: Array) -> Array:
-        # A value that is not real counts as the worst: no resistance, or an endless load.
         with np.errstate(all="ignore"):
-            level = self.sense * np.log(np.maximum(values, 0) / self.median[function_rows])
-        return np.where(np.isnan(level), np.inf, level)
+            level: Array = np.log(np.maximum(values, 0) / self.median[function_rows])
+        level *= self.sense
+        # A value that is not real counts as the worst: no resistance, or an endless load.
+        level[np.isnan(level)] = np.inf
+        return level
 
     def at(self, u: Array, function_rows: Array) -> Array:
         return self.of(self.function.value(u, function_rows), function_rows)
@@ -48,7 +50,8 @@ class Levels:
         own = self.function_rows[rows]
         values, gradient = self.function.gradient(u, own)
         with np.errstate(all="ignore"):
-            return self.wanted[rows] - self.of(values, own), gradient * (-self.sense / values)
+            gradient *= -self.sense / values
+        return self.wanted[rows] - self.of(values, own), gradient
 
 
 def solve_levels(
@@ -63,11 +66,7 @@ def solve_levels(
     nodes = wanted.shape[1]
     owner = np.repeat(np.arange(len(rows)), nodes)
     problem = Levels(levels.function, levels.sense, levels.median, rows[owner], wanted.ravel())
-    short = reached.swapaxes(0, 1)[:, None] < wanted.T[:, None]  # [radius, node, ray, row]
-    below = (
-        short.view(np.int8).sum(axis=0, dtype=np.int8).transpose(1, 2, 0).reshape(-1, len(owner))
-    )
-    distance = np.concatenate([RADII[:1], RADII[:-1], [np.inf]]).take(below)
+    distance = _distances(reached, wanted).reshape(-1, len(owner))
     distance[1:, problem.wanted <= 0] = np.inf
     everyone = np.arange(len(owner))
     first = distance.argmin(axis=0)
@@ -92,6 +91,16 @@ def solve_levels(
     lost = ~best.converged
     best.beta[lost], best.u[:, lost] = first_distance[lost], start[:, lost]
     return best
+
+
+def _distances(reached: Array, wanted: Array) -> Array:
+    """How far each ray runs before it meets each level, as [ray, row, node]."""
+    by_radius = np.ascontiguousarray(reached.swapaxes(0, 1))
+    by_node = np.repeat(wanted.T[:, None], len(reached), axis=1)
+    falls_short = by_radius[:, None] < by_node  # [radius, node, ray, row]
+    count = falls_short.view(np.int8).sum(axis=0, dtype=np.int8)
+    last_short: Array = np.concatenate([RADII[:1], RADII[:-1], [np.inf]])
+    return last_short.take(count.transpose(1, 2, 0))
 
 
 def _challenge(

@@ -8,7 +8,7 @@ import numpy as np
 
 from calibrate.arrays import Array, dot, norm
 from calibrate.probability.functions import LimitState
-from calibrate.probability.probes import spread
+from calibrate.probability.probes import axes, spread
 
 _MOST = 8  # modes kept for a row; each adds a ray to trace
 ALIKE = 0.9  # the cosine from which two directions count as one
@@ -22,16 +22,17 @@ def modes(limit_state: LimitState, dimension: int, rows: Array) -> Array:
     """Unit vectors as [variable, mode, row], the worst first. A row with fewer has zeros."""
     if not dimension:
         return np.zeros((0, 0, len(rows)))
-    axes = np.eye(dimension)
-    starts = np.hstack([axes, -axes, spread(dimension, _SPREAD * (dimension > 1))])
+    starts = np.hstack([axes(dimension), spread(dimension, _SPREAD * (dimension > 1))])
     best = directions = starts[..., None] * np.ones(len(rows))
     least = np.full(best.shape[1:], np.inf)
     with np.errstate(all="ignore"):
-        for _ in range(_CLIMBS + 1):
+        for _ in range(_CLIMBS):
             value, gradient = limit_state.gradient(_RADIUS * directions, rows)
             best, least = np.where(value < least, directions, best), np.fmin(value, least)
             steepest = -gradient / norm(gradient)
             directions = np.where(np.isfinite(steepest).all(axis=0), steepest, directions)
+        value = limit_state.value(_RADIUS * directions, rows)
+        best, least = np.where(value < least, directions, best), np.fmin(value, least)
         rival = limit_state.value(_RIVAL_RADIUS * best, rows).min(axis=0)
     least[least >= rival] = np.inf
 

@@ -8,7 +8,7 @@ from benchmarks.pages import DOCS
 from calibrate.probability.functions import RandomFunction
 from calibrate.probability.tabulation.curves import LOAD, RESISTANCE, trace
 from calibrate.probability.tabulation.margins import FormMargins
-from calibrate.probability.tabulation.tables import Table
+from calibrate.probability.tabulation.tables import PairTable
 from calibrate.reports.document import COLOURS
 
 GREY, ORANGE, BLUE, GREEN, RED = COLOURS[:5]
@@ -78,7 +78,7 @@ def draw_curves(axes, resistance, load, by_concrete):
 
 
 def draw_table(axes, resistance, load):
-    table, z = Table(FormMargins(resistance, load), NODES), np.linspace(0, 1.6, 300)
+    table, z = PairTable(FormMargins(resistance, load), NODES), np.linspace(0, 1.6, 300)
     beta = table.look_up(z[:, None], np.zeros(len(z), np.intp))[0]
     axes.plot(z, beta, color=GREY, linewidth=1, label="the table")
     z = z[20::37]

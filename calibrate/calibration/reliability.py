@@ -26,7 +26,7 @@ from calibrate.probability.sorm import breitung
 from calibrate.probability.tabulation.curves import LOAD, RESISTANCE, Curves, trace
 from calibrate.probability.tabulation.integrated import INDICES, Quantiles, integrate
 from calibrate.probability.tabulation.margins import ExactMargins, FormMargins, Margins
-from calibrate.probability.tabulation.tables import LeastTable, Table
+from calibrate.probability.tabulation.tables import LeastTable, PairTable
 from calibrate.study.cache import Cache
 from calibrate.study.family import Family, LimitStateFamily, SeparableFamily
 from calibrate.study.process_load import LIFETIME, WIND
@@ -91,17 +91,17 @@ class Pair:
             return ExactMargins(*starmap(self._quantiles, self._sides))
         return FormMargins(*starmap(self._curves, self._sides))
 
-    def _table(self, integrated: bool) -> Table:
+    def _table(self, integrated: bool) -> PairTable:
         key = ("table", *(side.fingerprint for side, _ in self._sides), integrated)
         nodes = _EXACT_NODES if integrated else _FORM_NODES
-        return self._cache.get(key, lambda: Table(self._margins(integrated), nodes))
+        return self._cache.get(key, lambda: PairTable(self._margins(integrated), nodes))
 
     @cached_property
-    def first_order(self) -> Table:
+    def first_order(self) -> PairTable:
         return self._table(integrated=False)
 
     @cached_property
-    def exact(self) -> Table:
+    def exact(self) -> PairTable:
         return self._table(integrated=True)
 
     @cached_property
@@ -229,7 +229,7 @@ class SeparableReliability(Reliability):
         return float(np.exp(z - pair.balance[members, cases])[0])
 
     @cached_property
-    def tables(self) -> list[Table | LeastTable]:
+    def tables(self) -> list[PairTable | LeastTable]:
         """SORM searches on FORM's tables; the search corrects them from its direct solves."""
         integrates = self._method in ("exact", "process")
         if self.pairs[0].keep_tables:

@@ -15,13 +15,13 @@ from scipy import special
 from calibrate.arrays import norm
 from calibrate.probability.nataf import Correlated
 from calibrate.probability.nearest import nearest
-from calibrate.probability.problem import Function, Problem, Variables, checked_count
+from calibrate.probability.problem import Function, UserProblem, Variables, checked_count
 from calibrate.probability.sampling import Estimate, sample
 from calibrate.probability.sorm import breitung
 
 
 @dataclass(frozen=True)
-class Reliability:
+class MethodResult:
     """Each value is a number for one problem, and a read-only array for a batch."""
 
     beta: Any
@@ -31,7 +31,7 @@ class Reliability:
 
 
 @dataclass(frozen=True)
-class FormResult(Reliability):
+class FormResult(MethodResult):
     """`alpha` is ∇g/|∇g| by variable, so a resistance's is positive and a load's negative."""
 
     alpha: Mapping[str, Any]
@@ -39,12 +39,12 @@ class FormResult(Reliability):
 
 
 @dataclass(frozen=True)
-class SormResult(Reliability):
+class SormResult(MethodResult):
     beta_form: Any
 
 
 @dataclass(frozen=True)
-class SamplingResult(Reliability):
+class SamplingResult(MethodResult):
     """The intervals are (low, high), at 95 % confidence."""
 
     pf_interval: tuple[Any, Any]
@@ -96,7 +96,7 @@ def form(
     >>> round(form(lambda R, S: R - S, {"R": R, "S": S}).beta, 3)
     2.236
     """
-    problem = Problem(limit_state, variables, correlation, for_search=True)
+    problem = UserProblem(limit_state, variables, correlation, for_search=True)
     found = problem.nearest(starts)
     z, alpha = np.nan_to_num(found.u), found.alpha
     if isinstance(problem.limit_state, Correlated):
@@ -133,7 +133,7 @@ def sorm(
         `beta`, `pf`, `converged` and `status`, with FORM's index as `beta_form`. Where the surface
         is too curved for the formula, `beta` is NaN and a warning is issued.
     """
-    problem = Problem(limit_state, variables, correlation, for_search=True)
+    problem = UserProblem(limit_state, variables, correlation, for_search=True)
     found = problem.nearest(starts)
     beta, status = breitung(problem.limit_state, found, problem.rows)
     return SormResult(*problem.outcome(beta, status), beta_form=problem.shaped(found.beta))
@@ -164,7 +164,7 @@ def monte_carlo(
         `beta` and `pf`, their 95 % intervals, and the count of `failures`. If no sample fails,
         `pf` is NaN, a warning is issued, and only the upper end of `pf_interval` bounds it.
     """
-    problem = Problem(limit_state, variables, correlation)
+    problem = UserProblem(limit_state, variables, correlation)
     origin = np.zeros((len(variables), 1, len(problem.rows)))
     estimate = sample(
         problem.limit_state, origin, problem.rows, checked_count("samples", samples), seed
@@ -200,7 +200,7 @@ def importance_sampling(
     SamplingResult
         `beta` and `pf`, their 95 % intervals, and the count of `failures`.
     """
-    problem = Problem(limit_state, variables, correlation)
+    problem = UserProblem(limit_state, variables, correlation)
     best, searches = nearest(
         problem.limit_state, len(variables), problem.rows, checked_count("starts", starts)
     )
@@ -213,7 +213,7 @@ def importance_sampling(
     return _sampled(problem, estimate, samples)
 
 
-def _sampled(problem: Problem, estimate: Estimate, samples: int) -> SamplingResult:
+def _sampled(problem: UserProblem, estimate: Estimate, samples: int) -> SamplingResult:
     low, high = estimate.low, estimate.high
     return SamplingResult(
         *problem.outcome(-special.ndtri(estimate.pf), estimate.status),

@@ -37,7 +37,7 @@ def checked_count(name: str, value: int) -> int:
     return value
 
 
-class Problem:
+class UserProblem:
     """A user's function and variables as a flat batch, and the way back to their shape.
 
     `for_search` leaves the constants out of u, as each would add to every gradient and probe.

@@ -46,7 +46,7 @@ def _reach(margins: Margins) -> Array:
     return reach
 
 
-class Table:
+class PairTable:
     def __init__(self, margins: Margins, nodes: int) -> None:
         self.margins = margins
         resistance, load = margins.resistance, margins.load
@@ -114,7 +114,7 @@ class LeastTable:
         self._splines = Splines(beta, slope, np.float32)
 
     def interpolate(self, z: Array, resistance_rows: Array) -> tuple[Array, Array]:
-        """As for a `Table`."""
+        """As for a `PairTable`."""
         rows = resistance_rows[:, None] * len(self._step) + np.arange(len(self._step))
         beta, slope = self._splines((z - self._first) / self._step, rows)
         return beta, slope / self._step

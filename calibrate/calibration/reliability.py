@@ -24,8 +24,9 @@ from calibrate.probability.functions import LimitState, LogMargin, RandomFunctio
 from calibrate.probability.nearest import Nearest
 from calibrate.probability.sorm import breitung
 from calibrate.probability.tabulation.curves import LOAD, RESISTANCE, Curves, trace
+from calibrate.probability.tabulation.exact_margins import ExactMargins
 from calibrate.probability.tabulation.integrated import INDICES, Quantiles, integrate
-from calibrate.probability.tabulation.margins import ExactMargins, FormMargins, Margins
+from calibrate.probability.tabulation.margins import FormMargins, Margins
 from calibrate.probability.tabulation.tables import LeastTable, PairTable
 from calibrate.study.cache import Cache
 from calibrate.study.family import Family, LimitStateFamily, SeparableFamily

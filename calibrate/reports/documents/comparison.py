@@ -20,7 +20,7 @@ from calibrate.reports.documents.envelopes import (
     envelope,
     factor_table,
     family_figure,
-    paged,
+    paged_envelopes,
 )
 from calibrate.reports.documents.risk import long_family_risk_table, risk_table
 from calibrate.reports.documents.run import DISCLAIMER
@@ -28,8 +28,6 @@ from calibrate.reports.documents.run_differences import differences_in_words, di
 from calibrate.reports.documents.shared_points import Compared, compared
 from calibrate.reports.folders.run_folder import StoredRun
 
-_PAGE = 10  # the panels that a page holds
-_MOST_PANELS = 60  # more would take minutes to draw, and nobody would read them
 # The factor set that each run brings to one panel, by the run's index.
 Overlay = dict[int, str]
 
@@ -147,18 +145,9 @@ def _figure(
                         families=lacking,
                     )
                 )
-    if len(panels) > _MOST_PANELS:
-        notes.append(
-            Phrase(
-                "Only the first {shown} of {count} panels are drawn.",
-                shown=_MOST_PANELS,
-                count=len(panels),
-            )
-        )
-    figure = Figure(
-        name, title, panels[:_MOST_PANELS], joined(" ", notes), alike=families == [None]
+    return paged_envelopes(
+        Figure(name, title, panels, joined(" ", notes), alike=families == [None])
     )
-    return paged(figure, _PAGE)
 
 
 def _of_family(points: pd.DataFrame, family: str | None) -> pd.DataFrame:

@@ -161,20 +161,24 @@ def envelope_figure(
             ]
         notes += [_absence(axis, absent) for axis, absent in lacking.items() if absent]
         notes += [] if lacking else [_absence(None, _left_out(points, None))]
-    if len(panels) > _MOST_PANELS:
-        notes.append(
-            Phrase(
-                "Only the first {shown} of {count} panels are drawn.",
-                shown=_MOST_PANELS,
-                count=len(panels),
-            )
-        )
     titles = {
         None: Phrase("β envelopes"),
         "material": Phrase("β envelopes by material"),
         "family": Phrase("β envelopes by family"),
     }
-    return paged(Figure(name, titles[by], panels[:_MOST_PANELS], joined(" ", notes)), _PAGE)
+    return paged_envelopes(Figure(name, titles[by], panels, joined(" ", notes)))
+
+
+def paged_envelopes(figure: Figure) -> list[Figure]:
+    """If there are too many panels to draw, the note says so."""
+    if (count := len(figure.panels)) > _MOST_PANELS:
+        cut = Phrase(
+            "Only the first {shown} of {count} panels are drawn.", shown=_MOST_PANELS, count=count
+        )
+        figure = replace(
+            figure, panels=figure.panels[:_MOST_PANELS], note=joined(" ", [figure.note, cut])
+        )
+    return paged(figure, _PAGE)
 
 
 def paged(figure: Figure, most: int) -> list[Figure]:

@@ -77,9 +77,12 @@ def evaluate(
 def _report(work: str, study: "Study", output: Output) -> None:
     import calibrate
     from calibrate.reports.documents.run import RunReport
+    from calibrate.reports.explorer.model import MOST_POINTS
 
     with output.progress() as progress:
         result = getattr(calibrate, work)(study, progress=progress)
+    if study.points > MOST_POINTS:  # it has no sliders, and the report needs the memory
+        result.forget_tables()
     document = RunReport(result).document(when_ready=output.start_on_figures)
     output.show(document, result.summary)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -51,7 +50,6 @@ from calibrate.reports.documents.risk import family_risk_table, objective_format
 from calibrate.reports.documents.scatter import scatter
 from calibrate.reports.documents.search import holds_table, search_blocks
 from calibrate.reports.documents.sensitivity import sensitivity
-from calibrate.reports.explorer.model import MOST_POINTS
 from calibrate.reports.formats.points import points_table
 
 _WEAKEST = 10
@@ -91,9 +89,6 @@ class RunReport:
         self.sets: dict[str, Any] = self.summary["factor_sets"]
         self.main = main or result.recommended or list(self.sets)[-1]
         self.compared = [name for name in dict.fromkeys((CURRENT, self.main)) if name in self.sets]
-        if result.study.points > MOST_POINTS:  # it has no sliders, and the report needs the memory
-            _ = self._scatter
-            result.goal.assessor.forget_tables()
         self.points = result.lean_points()
         self.colours = set_colours(list(self.sets))
         # The ladder has its own table and figure, so its other steps are left out of the rest.
@@ -108,10 +103,6 @@ class RunReport:
             if name in self.shown
         }
         self.targets = {name: f["target"] for name, f in self.sets[self.main]["families"].items()}
-
-    @cached_property
-    def _scatter(self) -> list[Block]:
-        return scatter(self.result, self.compared)
 
     def document(self, when_ready: Callable[[Section], None] = lambda section: None) -> Document:
         """`when_ready` is given each section at once, so its figures are drawn meanwhile."""
@@ -143,7 +134,7 @@ class RunReport:
         spans = family_figure(list(self.curves.values()), self.targets)
         by_family = replace(spans, minor=len(targets) == 1)
         yield Section(Phrase("By family"), [by_family, self._families()])
-        yield Section(Phrase("Scatter"), self._scatter)
+        yield Section(Phrase("Scatter"), scatter(result, compared))
         yield Section(Phrase("Map"), beta_map(result, self.points, compared))
         yield Section(Phrase("Design"), design_blocks(result, compared))
         weakest = [*map(self.weakest, compared), self._usual()]

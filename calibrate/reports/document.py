@@ -130,7 +130,7 @@ class Symbol(str):
 
 
 @dataclass(frozen=True)
-class Equation:
+class DisplayedEquation:
     """`right` is a formula's tree. Only the Word format has this block."""
 
     label: Text
@@ -146,7 +146,7 @@ class Paragraphs:
     texts: Sequence[Text]
 
 
-Block = Text | Caution | Table | Figure | Equation | Paragraphs
+Block = Text | Caution | Table | Figure | DisplayedEquation | Paragraphs
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,8 @@ from calibrate.phrases import SYMBOL, Bilingual, Label, Name, Phrase, Text, cata
 from calibrate.reports.document import (
     Block,
     Caution,
+    DisplayedEquation,
     Document,
-    Equation,
     Figure,
     Paragraphs,
     Symbol,
@@ -157,7 +157,7 @@ class _Writer:
             self._table(block)
         elif isinstance(block, Figure):
             self._figure(block)
-        elif isinstance(block, Equation):
+        elif isinstance(block, DisplayedEquation):
             self._equation(block)
         elif isinstance(block, Caution):
             self.paragraph(block.text, "Caution")
@@ -179,7 +179,7 @@ class _Writer:
         caption.add_run(" – ")
         self._write(caption, title)
 
-    def _equation(self, equation: Equation) -> None:
+    def _equation(self, equation: DisplayedEquation) -> None:
         label = self.paragraph(equation.label, "Equation Label")
         label.add_run("\t(")
         self._add_number(label, Phrase("Equation"))

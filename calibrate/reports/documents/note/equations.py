@@ -7,7 +7,7 @@ from calibrate.inputs.formulas import Formula, Tree, names_in
 from calibrate.inputs.python_function import PythonFunction
 from calibrate.loads import cases
 from calibrate.phrases import Name, Phrase, Text
-from calibrate.reports.document import Block, Equation, Symbol
+from calibrate.reports.document import Block, DisplayedEquation, Symbol
 from calibrate.reports.documents.note.subject import Subject
 from calibrate.study.family import Family
 from calibrate.study.layout import levels_of
@@ -29,7 +29,7 @@ def equation_blocks(subject: Subject) -> Iterator[Block]:
     for (label, left, right), names in users.values():
         if len(families) > 1:
             label = Phrase("{what} ({whose})", what=label, whose=_whose(subject, names))
-        yield Equation(label, left, right)
+        yield DisplayedEquation(label, left, right)
 
 
 def _whose(subject: Subject, names: list[Name]) -> Text | list[Name]:
@@ -105,7 +105,7 @@ class _Writer:
                 **symbols,
             )
             F_d, R_d, R, S, g = symbols.values()
-            yield Equation(Phrase("Limit state"), g, ["-", ["*", ["/", F_d, R_d], R], S])
+            yield DisplayedEquation(Phrase("Limit state"), g, ["-", ["*", ["/", F_d, R_d], R], S])
         if len(self._two_sided) < len(self._subject.study.families):
             yield Phrase(
                 "The design gives the member its size z, from the factors and the nominal values. "

@@ -130,3 +130,10 @@ def test_a_mean_with_no_label_is_told_from_a_test_that_equals_it(rows, count):
 def test_a_pasted_row_with_values_only_in_a_new_column_is_an_empty_row():
     table = read("a;b;V\n1;2;3\n2;3;5\n4;5;9\nb;a;other\n;;7\n6;8;1\n", ["V"])
     np.testing.assert_array_equal(table.column("a").numbers, [1, 2, 4, np.nan, 8])
+
+
+@pytest.mark.parametrize("pasted", ["id;D;d\nb;4;3", "D;id;d\n4;b;3", "ID;d;D\nb;3;4"])
+def test_case_tells_columns_apart_under_a_repeated_header_too(pasted):
+    table = read(f"id;d;D\na;1;2\n{pasted}\n")
+    assert [table.column(name).numbers.tolist() for name in "dD"] == [[1, 3], [2, 4]]
+    assert len(table.warnings) == (not pasted.startswith("ID"))

@@ -183,12 +183,23 @@ def is_units(row: Row) -> bool:
 
 def _repeat_of(first: Header, row: Row) -> Header | None:
     """A row with no numbers, and with most of the first header's names."""
-    if any(isinstance(cell, float) for cell in row.cells):
+    words = {i: c for i, c in row.own().items() if isinstance(c, str) and c[0] > "9"}
+    if 2 * len(words) <= len(first.names) or any(isinstance(cell, float) for cell in row.cells):
         return None
-    before = {fold(as_text(cell)): i for i, cell in enumerate(first.row.cells) if i in first.names}
-    now = {fold(c): i for i, c in row.own().items() if isinstance(c, str) and c[0] > "9"}
+    before = {fold(as_text(first.row[i])): i for i in first.names if i < len(first.row.cells)}
+    now = {fold(word): i for i, word in words.items()}
     moved = {before[text]: i for text, i in now.items() if text and text in before}
     if 2 * len(moved) <= len(first.names):
         return None
+    is_whole = len(moved) == len(before)
+    if (twins := case_twins(first)).keys() <= set(words.values()):
+        moved |= {twins[word]: i for i, word in words.items() if word in twins}
     in_place = all(old == new for old, new in moved.items()) or row.cells == first.row.cells
-    return Header(row, first.names, moved=None if in_place and len(moved) == len(before) else moved)
+    return Header(row, first.names, moved=None if in_place and is_whole else moved)
+
+
+def case_twins(header: Header) -> dict[str, int]:
+    """The columns whose names differ only in case or punctuation, such as d and D."""
+    names = {cell: i for i, cell in enumerate(header.row.cells) if isinstance(cell, str)}
+    counts = Counter(map(fold, names))
+    return {name: i for name, i in names.items() if fold(name) and counts[fold(name)] > 1}

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from calibrate.inputs.sheets.cells import Row, Sheet, fold, is_blank, looks_numeric
-from calibrate.inputs.sheets.headers import Header, OwnNames, find_headers, is_units
+from calibrate.inputs.sheets.headers import Header, OwnNames, case_twins, find_headers, is_units
 from calibrate.inputs.sheets.notices import spans
 from calibrate.inputs.sheets.summaries import summary_rows
 from calibrate.phrases import Phrase
@@ -33,6 +33,15 @@ def lay_out(sheet: Sheet, names: OwnNames) -> Layout | None:
     for header in headers:
         if header is not first:
             layout.remarks.append(header.row)
+        if header.moved and (twins := case_twins(first)):
+            layout.warnings.append(
+                Phrase(
+                    "{place}: the header comes again with a change, and the rows below it are "
+                    "read by the new one. Version 0.1.0 could mix up the columns {columns} there.",
+                    place=sheet.place(header.row.number),
+                    columns=[*map(repr, twins)],
+                )
+            )
         for row in header.rows:
             if _is_remark(row, first.names):
                 layout.remarks.append(row)

@@ -10,9 +10,8 @@ from calibrate.api.fit import Fit
 from calibrate.app.resistance_factor import ResistanceFactor
 from calibrate.app.typed import Unread, check_read, read_number, with_points
 from calibrate.errors import InputError
-from calibrate.inputs import limits
 from calibrate.inputs.columns import FreeColumn, read_columns
-from calibrate.inputs.sheets import read_sheets
+from calibrate.inputs.sheets import read_workbook
 from calibrate.inputs.statistic import Statistic
 from calibrate.inputs.tables import read_records
 from calibrate.phrases import Phrase, joined
@@ -139,10 +138,7 @@ class Laboratory:
 
 @lru_cache(maxsize=2)
 def _sheets(file: str, content: bytes) -> list[str]:
-    if not content.startswith((b"PK", b"\xd0\xcf")):  # text, which has no sheets
-        return []
-    found = read_sheets(file, content, len, limits.FREE_ROWS, limits.FREE_UNPACKED_BYTES)
-    return [sheet.name for sheet in found if sheet.name]
+    return [sheet.name for sheet in read_workbook(file, content) or () if sheet.name]
 
 
 @lru_cache(maxsize=2)

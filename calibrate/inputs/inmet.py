@@ -17,14 +17,13 @@ import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.errors import InputError
-from calibrate.inputs import limits
 from calibrate.inputs.columns import text_of
 from calibrate.inputs.dates import When, read_dates
 from calibrate.inputs.files import decode
 from calibrate.inputs.numbers import parse_number
 from calibrate.inputs.records import shorten
-from calibrate.inputs.sheets import read_sheets
-from calibrate.inputs.sheets.cells import fold
+from calibrate.inputs.sheets import read_workbook
+from calibrate.inputs.sheets.cells import Sheet, fold
 from calibrate.phrases import Phrase, joined
 
 HOURS_IN_A_DAY = 18  # with a gust, for the day to count
@@ -99,8 +98,7 @@ def read_inmet(name: str, content: bytes, column: str = "") -> StationRecord | N
 
 
 def _rows(name: str, content: bytes) -> Rows:
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):  # saved again as a workbook
-        sheets = read_sheets(name, content, len, limits.FREE_ROWS, limits.FREE_UNPACKED_BYTES)
+    if (sheets := read_workbook(name, content)) is not None:
         for row in chain.from_iterable(sheet.rows for sheet in sheets[:1]):
             yield row.number, [text_of(cell) for cell in row.cells]
         return
@@ -113,7 +111,7 @@ def _rows(name: str, content: bytes) -> Rows:
     try:
         yield from enumerate(reader, start=1)
     except csv.Error:
-        place = Phrase("{place}, row {row}", place=name, row=str(reader.line_num))
+        place = Sheet(name, None).place(reader.line_num)
         raise InputError(Phrase("{place}: a quotation mark is not closed.", place=place)) from None
 
 
@@ -174,5 +172,4 @@ def _speed(name: str, number: int, text: str) -> float:
 
 
 def _fault(name: str, number: int, cause: str) -> InputError:
-    place = Phrase("{place}, row {row}", place=name, row=str(number))
-    return InputError(joined(": ", [place, cause]))
+    return InputError(joined(": ", [Sheet(name, None).place(number), cause]))

@@ -26,7 +26,7 @@ from calibrate.inputs.sheets.cells import (
     is_blank,
     looks_numeric,
 )
-from calibrate.inputs.sheets.delimited import split_cells
+from calibrate.inputs.sheets.delimited import long_rows, split_numbers
 from calibrate.inputs.sheets.headers import FixedNames, Header, find_headers
 from calibrate.phrases import Phrase, joined
 
@@ -140,7 +140,9 @@ def _check(block: Block, faults: Faults) -> list[Phrase]:
     ]
     block.rows = [row for row in block.rows if not block.is_stray_number(row)]
     numeric = {i for key, i in block.columns.items() if key in numeric_fields(block.model)}
-    return warnings + list(split_cells(sheet, block.header, block.rows, numeric, faults))
+    beside_text = {i for i in numeric if i + 1 not in numeric}
+    warnings += long_rows(sheet, block.header, block.rows, numeric, faults)
+    return [*warnings, *split_numbers(sheet, block.header, block.rows, beside_text)]
 
 
 def _skipped(sheet: Sheet, blocks: list[Block]) -> list[Phrase]:

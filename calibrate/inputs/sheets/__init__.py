@@ -14,6 +14,8 @@ from calibrate.inputs.sheets.cells import Book, Sheet
 from calibrate.inputs.sheets.delimited import Score, read_delimited
 from calibrate.phrases import Phrase
 
+_PACKED, _OLD = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how xlsx and ods start, and xls
+
 
 def read_sheets(
     name: str,
@@ -26,9 +28,9 @@ def read_sheets(
     check_size(name, content, limits.FILE_BYTES)
     book = Book(name, most_rows)
     try:
-        if content.startswith(b"PK\x03\x04"):
+        if content.startswith(_PACKED):
             _read_packed(book, content, most_unpacked)
-        elif content.startswith(b"\xd0\xcf\x11\xe0"):
+        elif content.startswith(_OLD):
             _read_old(book, content)
         else:
             _read_text(book, content, score)
@@ -43,6 +45,13 @@ def read_sheets(
             )
         ) from None
     return [sheet for sheet in book.sheets if sheet.rows]
+
+
+def read_workbook(name: str, content: bytes) -> list[Sheet] | None:
+    """The sheets of a file of measurements, or None if it is text."""
+    if not content.startswith((_PACKED, _OLD)):
+        return None
+    return read_sheets(name, content, len, limits.FREE_ROWS, limits.FREE_UNPACKED_BYTES)
 
 
 def _read_packed(book: Book, content: bytes, most_unpacked: int) -> None:

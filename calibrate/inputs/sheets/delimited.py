@@ -61,20 +61,13 @@ def _swallows_rows(lines: list[str], cells: list[str], delimiter: str) -> bool:
     return False
 
 
-def split_cells(
+def long_rows(
     sheet: Sheet, header: Row, body: Sequence[Row], numeric: Collection[int], faults: Faults
 ) -> Iterator[Phrase]:
     """Refuse rows that a delimiter inside a cell has shifted, and warn of those that may be.
 
     `numeric` has the columns of numbers.
     """
-    yield from long_rows(sheet, header, body, numeric, faults)
-    yield from split_numbers(sheet, header, body, {at for at in numeric if at + 1 not in numeric})
-
-
-def long_rows(
-    sheet: Sheet, header: Row, body: Sequence[Row], numeric: Collection[int], faults: Faults
-) -> Iterator[Phrase]:
     if sheet.name is not None:
         return
     width = len(header.cells)

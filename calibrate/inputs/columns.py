@@ -33,7 +33,7 @@ from calibrate.inputs.sheets.cells import (
 from calibrate.inputs.sheets.delimited import long_rows, split_numbers
 from calibrate.inputs.sheets.headers import OwnNames
 from calibrate.inputs.sheets.layout import lay_out
-from calibrate.phrases import Phrase, joined
+from calibrate.phrases import Phrase, joined, urgent
 
 _NINES = re.compile(r"-?9{3,}(\.9+)?|-99\.9+")
 _BOUND = re.compile(r"(>=?|≥)\s*")
@@ -134,11 +134,18 @@ class FreeColumn:
         return np.asarray(nines & far)
 
     @cached_property
+    def _decimal_marks(self) -> set[str]:
+        """Its own, or else the file's if it needs them."""
+        cells = self._unbounded
+        return decimal_marks(cells) or (
+            self._marks() if any(map(may_be_thousands, cells)) else set()
+        )
+
+    @cached_property
     def _parsed(self) -> tuple[Array, dict[int, Phrase], Array]:
         numbers, faults = np.full(len(self._rows), np.nan), {}
         bounds, cells = numbers.copy(), self._unbounded
-        own = decimal_marks(cells)
-        marks = own or (self._marks() if any(map(may_be_thousands, cells)) else set())
+        own, marks = decimal_marks(cells), self._decimal_marks
         # Among 965 and 410, 1.250 is hardly one and a quarter.
         hundreds = any(
             re.fullmatch(r"\d{3,}([.,]\d+)?" if own else r"\d{3,}", t) for t in self.texts
@@ -181,7 +188,23 @@ class FreeColumn:
                 value=float(self.numbers[first]),
             )
             found.append(notices.about(self.place(int(first)), self.header, doubt))
-        return found
+        return found + self._unsure_decimals()
+
+    def _unsure_decimals(self) -> list[Phrase]:
+        """The text "3,600" is read as 3.6, but only other numbers can show that this is meant."""
+        rows = () if self._decimal_marks else np.flatnonzero(np.isfinite(self.numbers)).tolist()
+        if (row := next((r for r in rows if may_be_thousands(self._cells[r])), None)) is None:
+            return []
+        text = self.texts[row]
+        doubt = Phrase(
+            "found {found}, which is read as {value}, though no other number shows the file's "
+            "decimal mark. If it is {large}, type this column's numbers with no separator of "
+            "thousands.",
+            found=repr(text),
+            value=float(self.numbers[row]),
+            large=text.replace(text[-4], ""),
+        )
+        return [urgent(notices.about(self.place(row), self.header, doubt))]
 
 
 def text_of(cell: Cell) -> str:

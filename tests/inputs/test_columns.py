@@ -111,6 +111,15 @@ def test_thousands_are_not_taken_for_decimals(text):
     assert list(read(text).column("V").faults) == [1]
 
 
+@pytest.mark.parametrize(("width", "warnings"), [(45.5, 1), ("45,5", 0)])
+def test_decimals_that_could_be_thousands_get_a_warning_unless_the_file_shows_its_mark(
+    width, warnings
+):
+    column = read(xlsx([["b", "span"], [width, "3,600"], [63, "4,200"]])).column("span")
+    assert (column.numbers.tolist(), len(column.warnings)) == ([3.6, 4.2], warnings)
+    assert all("B2 (span): found '3,600', which is read as 3.6," in w for w in column.warnings)
+
+
 @pytest.mark.parametrize(
     ("rows", "count"),
     [

@@ -164,7 +164,7 @@ class _Tangent(NamedTuple):
 def _tangent(limit_state: LimitState, u: Array, rows: Array) -> _Tangent:
     value, gradient = limit_state.gradient(u, rows)
     steepness = norm(gradient)
-    return _Tangent(u, np.array(value), gradient / steepness, steepness)
+    return _Tangent(u, value, gradient / steepness, steepness)
 
 
 class _Curvature:
@@ -175,10 +175,11 @@ class _Curvature:
     """
 
     def __init__(self, dimension: int, count: int) -> None:
-        self._pairs = np.empty((0, 2, dimension, count))  # [step, s or w, variable, problem]
+        # As [step, s or w, variable, problem].
+        self._pairs: Array = np.empty((0, 2, dimension, count))
 
     def keep(self, columns: Array) -> None:
-        self._pairs = self._pairs.take(columns, axis=-1, mode="clip")
+        self._pairs = self._pairs.take(columns, axis=-1, mode="clip")  # the quickest mode
 
     def inverse_times(self, vector: Array) -> Array:
         if not len(self._pairs):
@@ -189,9 +190,10 @@ class _Curvature:
         return product
 
     def learn(self, step: Array, change: Array) -> None:
-        """From the `change` in the Lagrangian's gradient over a step.
+        """BFGS's update, for a step s and the `change` y in the Lagrangian's gradient.
 
-        A problem learns nothing from a step after which H would not be positive definite.
+        With ρ = 1/(s·y), its terms come to w = ρ·(½·(1 + ρ·y·H⁻¹y)·s − H⁻¹y). A problem learns
+        nothing from a step after which H would not be positive definite.
         """
         curvature = dot(step, change)
         weight = np.where(curvature > _LEAST_CURVATURE * dot(step, step), 1 / curvature, 0)
@@ -208,10 +210,11 @@ class _Curvature:
 def _search(
     limit_state: LimitState, start: Array, rows: Array, tolerance: float, to_beat: Array
 ) -> DesignPoints:
-    here = _tangent(limit_state, start, rows)
-    ends, stalled = here, np.zeros(len(rows), bool)  # these two keep every column
-    columns, curvature = np.arange(len(rows)), _Curvature(*start.shape)
-    step = change = start[:0]  # there is none yet
+    """`here` has the searches that are still going, and `columns` their places in the block."""
+    here, columns = _tangent(limit_state, start, rows), np.arange(len(rows))
+    curvature = _Curvature(*start.shape)
+    step = change = np.empty((0, len(rows)))  # there is none yet
+    ends, stalled = _Tangent(*map(np.empty_like, here)), np.zeros(len(rows), bool)
     for iteration in range(_MAX_ITERATIONS + 1):
         going = ~(here.is_design_point(tolerance) | stalled[columns]) & here.is_finite
         if iteration >= _PATIENCE:
@@ -219,7 +222,7 @@ def _search(
 
         # The searches that have ended leave the batch.
         ended, kept = (~going).nonzero()[0], going.nonzero()[0]
-        if iteration and ended.size:
+        if ended.size:
             ends.put(columns[ended], here.part(ended))
         if not kept.size:
             break
@@ -232,6 +235,7 @@ def _search(
             curvature.learn(step, change)
         step, multiplier = _direction(here, curvature)
         step, there = _line_search(limit_state, rows[columns], here, step, multiplier)
+        # How the Lagrangian's gradient u + λ·∇g changes over the step.
         turn = there.alpha * (there.steepness / here.steepness) - here.alpha
         change = step + multiplier * turn
         shortest = _CREEPING * tolerance if iteration >= _PATIENCE else 0

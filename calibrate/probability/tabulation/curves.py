@@ -20,6 +20,7 @@ from calibrate.probability.tabulation.spacing import Spacing, spacing_for
 RESISTANCE, LOAD = -1, 1
 FAR = 100.0  # a level that nothing reaches
 _NODES = 28  # enough to keep the bundled studies' tables within 0.002
+_OUTLINE_NODES = 200
 _NUMBERS_AT_ONCE = 8_000_000  # coordinates along the rays, which bounds the memory
 _CONSTANT = 1e-7  # the scale given to a quantity that does not vary
 _LEAST_SLOPE = 1e-3  # of the index, so that a flat stretch still leads somewhere
@@ -86,6 +87,11 @@ class Curves:
         """Levels and indices, close enough to join with straight lines, out to any level."""
         levels = np.pad(self.spacing.levels(nodes), ((0, 0), (1, 1)), constant_values=(-FAR, FAR))
         return levels, self.index(levels, self.rows[:, None])[0]
+
+    @cached_property
+    def outline(self) -> tuple[Array, Array]:
+        """`dense` enough to pick a level. Many families share a load, so it is kept."""
+        return self.dense(_OUTLINE_NODES)
 
 
 def medians(function: RandomFunction) -> Array:

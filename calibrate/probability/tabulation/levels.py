@@ -99,8 +99,9 @@ def _distances(reached: Array, wanted: Array) -> Array:
     by_node = np.repeat(wanted.T[:, None], len(reached), axis=1)
     falls_short = by_radius[:, None] < by_node  # [radius, node, ray, row]
     count = falls_short.view(np.int8).sum(axis=0, dtype=np.int8)
-    last_short: Array = np.concatenate([RADII[:1], RADII[:-1], [np.inf]])
-    return last_short.take(count.transpose(1, 2, 0))
+    last_short = np.concatenate([RADII[:1], RADII[:-1], [np.inf]])  # endless if all fall short
+    distances: Array = last_short.take(count.transpose(1, 2, 0))
+    return distances
 
 
 def _challenge(

@@ -1,12 +1,14 @@
-"""β of R against k·S for every pair of a resistance and a load, from their two curves.
+"""FORM's β of R against k·S for every pair of a resistance and a load, from their two curves.
 
-R and S share no variables. Let z = ln(R₀/(k·S₀)) be the margin at the medians, and a(y) and b(y)
-the curves of R and S. Failure is a level y of R together with the level z − y of S, so
+A *level* y is a distance from the median: ln(R₀/R) for a resistance, and ln(S/S₀) for a load. The
+curves a(y) of R and b(y) of S give the reliability index of reaching each level. The *margin*
+z = ln(R₀/(k·S₀)) is what the two levels must add up to for failure. R and S share no variables, so
 
-    by FORM:  β² = min over y of a(y)² + b(z − y)²
-    exactly:  p_f = ∫ Φ(−b(z − y)) dΦ(a(y))
+    β² = min over y of a(y)² + b(z − y)²
 
-and a few hundred curves give β for tens of thousands of pairs.
+which is FORM in the plane (a, b). The least is first picked from a grid of levels, so that it is
+the nearest design point's, and one HL-RF step then removes the grid's error. A few hundred curves
+thus give β for tens of thousands of pairs.
 """
 
 from collections.abc import Iterator
@@ -23,8 +25,7 @@ _COARSE, _FINE = 6, 48
 _GROWTH = 5  # beyond this many deviations the grid's steps grow in proportion to the level
 _SAFE_SIDE = 5  # deviations above its median from which a resistance adds nothing to p_f
 _FINEST_STEP = 1e-3  # in level, so that a near constant does not ask for endless levels
-_DENSE = 200  # nodes from which straight lines follow a curve well enough to pick a level
-_TEMPORARIES = 24  # arrays that `_linearise` makes, all of which should stay in the cache
+_TEMPORARIES = 12  # arrays that `_refined` holds at once, all of which should stay in the cache
 _OWN_LEVELS = 500  # the most that bounded resistances add to the grid of levels
 
 
@@ -33,7 +34,7 @@ class Margins(Protocol):
 
     resistance: Curves
     load: Curves
-    profiles: Array  # [resistance, ...]: two resistances with the same have the same tables
+    profiles: Array  # a row for each resistance; those with equal rows can share a table
 
     def each(self, z: Array, resistance_rows: Array, load_rows: Array) -> tuple[Array, ...]:
         """For a flat list of pairs."""
@@ -45,9 +46,9 @@ class Margins(Protocol):
 
 
 def level_grid(resistance: Curves, load: Curves, per_deviation: int) -> Array:
-    """Levels of R, from its safe side to where it has gone. They resolve both R and S."""
-    narrow, load_scale = resistance.scale.min(), load.scale.min()
-    deepest = resistance.spacing.levels(2).max()
+    """Levels of R, from its safe side to its curves' end, in steps fine enough for R and for S."""
+    narrow, load_scale = float(resistance.scale.min()), float(load.scale.min())
+    deepest = float(resistance.spacing.levels(2).max())
     levels = [0.0]
     while levels[-1] < deepest:
         deviation = min(max(narrow, levels[-1] / _GROWTH), load_scale)
@@ -58,7 +59,10 @@ def level_grid(resistance: Curves, load: Curves, per_deviation: int) -> Array:
 
 
 class Lookup:
-    """A value at any level of any row, by one call to np.interp: the rows lie end to end."""
+    """Straight lines through `values` at `levels`, both as [row, node].
+
+    np.interp takes one curve only, so the rows are laid end to end, each with its own offset.
+    """
 
     def __init__(self, levels: Array, values: Array) -> None:
         self._starts = np.arange(len(levels)) * 3 * levels.max()
@@ -72,22 +76,13 @@ class Lookup:
 
 
 def blocks(count: int, width: int) -> list[slice]:
+    """Of `count` items, each of which needs `width` elements."""
     step = max(1, _BLOCK // width)
     return [slice(first, first + step) for first in range(0, count, step)]
 
 
-def _squares(index: Array) -> Array:
-    """Less each row's least, as a constant's huge index would drown the other side's in a sum."""
-    squares = np.square(index)
-    rise: Array = (squares - squares.min(axis=-1, keepdims=True)).astype(np.float32)
-    return rise
-
-
 class FormMargins:
-    """The least is taken over a grid of all levels, so it is the nearest design point's.
-
-    A third array gives the level of R at the design point.
-    """
+    """After β and dβ/dz, a third array gives the level of R at the design point."""
 
     def __init__(self, resistance: Curves, load: Curves) -> None:
         self.resistance, self.load = resistance, load
@@ -97,48 +92,62 @@ class FormMargins:
         if resistance.bounded:
             own = np.unique(resistance.spacing.levels(100).round(7))
             self._levels = np.union1d(self._levels, own[:: 1 + len(own) // _OWN_LEVELS])
-        self._index, self._slope = resistance.index(self._levels, resistance.rows[:, None])
-        self.profiles = self._index
-        self._squares = np.square(self._index, dtype=np.float32)
-        self._load_index = Lookup(*load.dense(_DENSE))
+        # On the grid, as [resistance, level]. Single precision is enough to pick a level.
+        self._a, self._a_slope = resistance.index(self._levels, resistance.rows[:, None])
+        self._a_squared = np.square(self._a, dtype=np.float32)
+        self._rough_b = Lookup(*load.outline)
+        self.profiles = self._a
 
     def each(self, z: Array, resistance_rows: Array, load_rows: Array) -> tuple[Array, ...]:
         best = np.empty(len(z), np.intp)
         for block in blocks(len(z), len(self._levels)):
-            load_index = self._load_index(z[block], load_rows[block], self._levels)
-            best[block] = (self._squares[resistance_rows[block]] + load_index**2).argmin(axis=-1)
-        return self._linearise(z, resistance_rows, load_rows, best)
+            b = self._rough_b(z[block], load_rows[block], self._levels)
+            best[block] = (self._a_squared[resistance_rows[block]] + b**2).argmin(axis=-1)
+        return self._refined(z, resistance_rows, load_rows, best)
 
     def grid(self, z: Array, rows: Array) -> Iterator[tuple[Array, ...]]:
-        """z must not be negative. The design point's level then lies between 0 and z."""
-        zero = int(np.searchsorted(self._levels, 0))
-        levels, of_resistance = self._levels[zero:], self._squares[rows, zero:]
-        # Nor is it where R alone has a greater index than S has with all of z.
-        alone = self._load_index(z, self.load.rows[:, None], levels[:1]).max(axis=(0, 2))
-        last = np.minimum(
-            np.searchsorted(levels, z.max(axis=0)),
-            np.searchsorted(of_resistance.min(axis=0), alone**2),
-        )
-        of_load = [
-            _squares(self._load_index(margin, self.load.rows, levels[: end + 1]))
-            for margin, end in zip(z.T, last, strict=True)
-        ]
+        """As `each`, but all the resistances share the values of b. z must not be negative."""
+        a_squared, spans = self._a_squared[rows], self._spans(z, rows)
+        b_squared = [self._b_squared(margin, span) for margin, span in zip(z.T, spans, strict=True)]
         for block in blocks(len(rows), _TEMPORARIES * z.size):
-            # At each node, the level where a² + b² is least, as [resistance, load].
-            best = [
-                (of_resistance[block, None, : squares.shape[1]] + squares).argmin(axis=-1)
-                for squares in of_load
-            ]
-            own = zero + np.stack(best, axis=-1)
-            yield self._linearise(z, rows[block, None, None], self.load.rows[:, None], own)
+            best = np.empty((len(rows[block]), *z.shape), np.intp)
+            for node, span in enumerate(spans):
+                sums = a_squared[block, None, span] + b_squared[node]  # [resistance, load, level]
+                best[..., node] = span.start + sums.argmin(axis=-1)
+            yield self._refined(z, rows[block, None, None], self.load.rows[:, None], best)
 
-    def _linearise(
+    def _spans(self, z: Array, rows: Array) -> list[slice]:
+        """For each node, the part of the grid in which the design points lie.
+
+        The level of R is between 0 and z. Nor can a(y) be above b(z), the β of the load alone.
+        """
+        zero = int(np.searchsorted(self._levels, 0))
+        levels, least_a_squared = self._levels[zero:], self._a_squared[rows, zero:].min(axis=0)
+        load_alone = self._rough_b(z, self.load.rows[:, None], levels[:1]).max(axis=(0, 2))
+        last = np.minimum(
+            np.searchsorted(levels, z.max(axis=0)), np.searchsorted(least_a_squared, load_alone**2)
+        )
+        return [slice(zero, zero + end + 1) for end in last.tolist()]
+
+    def _b_squared(self, z: Array, span: slice) -> Array:
+        """As [load, level], less each load's least: a constant load's huge b would drown a."""
+        squares = np.square(self._rough_b(z, self.load.rows, self._levels[span]))
+        rise: Array = (squares - squares.min(axis=-1, keepdims=True)).astype(np.float32)
+        return rise
+
+    def _refined(
         self, z: Array, resistance_rows: Array, load_rows: Array, best: Array
     ) -> tuple[Array, ...]:
-        """One HL-RF step in the plane of the two curves removes the grid's error."""
-        level, flat = self._levels.take(best), best + resistance_rows * len(self._levels)
-        a, a_slope = self._index.take(flat), self._slope.take(flat)
+        """One HL-RF step from the `best` level of the grid.
+
+        As y varies, the point (a(y), b(z − y)) runs along the limit state, in the direction
+        (a′, −b′). β is the distance of that tangent from the origin, and the level is at its foot.
+        """
+        level, place = self._levels.take(best), best + resistance_rows * len(self._levels)
+        a, a_slope = self._a.take(place), self._a_slope.take(place)
         b, b_slope = self.load.index(z - level, load_rows)
-        length = np.sqrt(a_slope**2 + b_slope**2)
+        length_squared = a_slope**2 + b_slope**2
+        length = np.sqrt(length_squared)
         beta = (a * b_slope + b * a_slope) / length
-        return beta, a_slope * b_slope / length, level + (b * b_slope - a * a_slope) / length**2
+        beta_slope = a_slope * b_slope / length
+        return beta, beta_slope, level + (b * b_slope - a * a_slope) / length_squared

@@ -31,6 +31,12 @@ def take(values: Array, rows: Array) -> Array:
     return values if values.ndim == 0 else values.take(rows)
 
 
+def slices(count: int, size: int) -> list[slice]:
+    """Blocks of `count` items, `size` at a time, or one at a time if `size` is zero."""
+    size = max(size, 1)
+    return [slice(first, first + size) for first in range(0, count, size)]
+
+
 @contextmanager
 def batch_arithmetic() -> Iterator[None]:
     """For arrays whose last axis is a block of problems. NaN and infinity raise no warning.

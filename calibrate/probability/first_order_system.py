@@ -15,7 +15,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from calibrate.arrays import Array
+from calibrate.arrays import Array, slices
 from calibrate.probability.lattice import richtmyer
 from calibrate.probability.probes import FURTHEST
 from calibrate.probability.sized import SizedLimitState
@@ -51,8 +51,7 @@ def system_index(beta: Array, alpha: Array, is_series: bool, count: int = FINE) 
     sense, found = 1 if is_series else -1, np.empty(beta.shape[1])
     cube = richtmyer(len(beta), 0, count)
     cube[0] = (np.arange(count) + 0.5) / count  # the first axis matters most
-    size = max(1, _NUMBERS_AT_ONCE // cube.size)
-    for block in (slice(first, first + size) for first in range(0, len(found), size)):
+    for block in slices(len(found), _NUMBERS_AT_ONCE // cube.size):
         # A parallel system survives if any part does: it is a series system with the signs turned.
         own = sense * np.nan_to_num(beta[:, block])
         order = np.argsort(own, axis=0, kind="stable")

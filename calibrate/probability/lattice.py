@@ -18,6 +18,14 @@ def richtmyer(dimension: int, first: int, count: int) -> Array:
     return cube
 
 
+def sobol(dimension: int, count: int) -> Array:
+    """As [axis, point]. `count` is a power of two."""
+    from scipy.stats import qmc  # slow to import, and FORM does not need it
+
+    cube: Array = qmc.Sobol(dimension, rng=0).random(count).T
+    return cube
+
+
 @lru_cache(maxsize=32)
 def normal_block(dimension: int, block: int, seed: int = 0) -> tuple[Array, Array]:
     """Standard normal points [variable, point], and a number from 0 to 1 to go with each."""

@@ -15,12 +15,12 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from calibrate.arrays import Array, dot
+from calibrate.arrays import Array, dot, slices
 from calibrate.probability import probes
 from calibrate.probability.distributions import normal_density
 from calibrate.probability.form import DesignPoints, solve
 from calibrate.probability.functions import LimitState
-from calibrate.probability.lattice import richtmyer
+from calibrate.probability.lattice import richtmyer, sobol
 from calibrate.probability.nearest import failing_axes
 
 _LINES = (256, 4096)  # tried in turn, until the standard error is small
@@ -42,9 +42,7 @@ _SETTLED = 1e-4  # on a root, in u: far below the standard error that is wanted
 
 @lru_cache(maxsize=8)
 def _normal_points(dimension: int, count: int) -> Array:
-    from scipy.stats import qmc  # slow to import, and FORM does not need it
-
-    points: Array = special.ndtri(qmc.Sobol(dimension, rng=0).random(count).T.clip(1e-12, 1))
+    points: Array = special.ndtri(sobol(dimension, count).clip(1e-12, 1))
     return points
 
 
@@ -82,8 +80,8 @@ def integrate(
     beta, error = np.full(len(rows), np.nan), np.full(len(rows), np.inf)
     open_ = np.flatnonzero(~_fails_elsewhere(limit_state, ways, rows))
     for count in _LINES[:tries]:
-        normal, size = _normal_points(len(ways[0].u), count), max(1, _BLOCK // count)
-        for block in (open_[first : first + size] for first in range(0, len(open_), size)):
+        normal = _normal_points(len(ways[0].u), count)
+        for block in (open_[part] for part in slices(len(open_), _BLOCK // count)):
             some = [way.part(block) for way in ways]
             chances, miscounted = _chances(limit_state, some, rows[block], normal)
             pf = chances.mean(axis=0).clip(1e-300, 1 - 1e-16)
@@ -177,8 +175,8 @@ class _Lines:
                 fall = (before - value) / step
         # A root before the line's own part begins may be that of another way of failing.
         lost = np.flatnonzero(~(entry >= self._begins))
-        for some in (lost[first : first + _SCANNED] for first in range(0, len(lost), _SCANNED)):
-            entry[some] = self._scanned(some)
+        for block in slices(len(lost), _SCANNED):
+            entry[lost[block]] = self._scanned(lost[block])
         return entry.reshape(self._shape)
 
     def miscounted(self, entries: Array) -> Array:

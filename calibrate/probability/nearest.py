@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from calibrate.arrays import Array, dot, norm
+from calibrate.arrays import Array, dot, norm, slices
 from calibrate.probability.form import DesignPoints, Status, solve
 from calibrate.probability.functions import LimitState
 from calibrate.probability.probes import (
@@ -132,7 +132,7 @@ class Nearest:
         lost = np.flatnonzero(
             ~best.converged & (np.abs(self.side) == 1) & (self._failure_radius > FURTHEST)
         )
-        for block in np.array_split(lost, len(lost) // _LOST_AT_ONCE + 1) if lost.size else ():
+        for block in (lost[part] for part in slices(len(lost), _LOST_AT_ONCE)):
             clear = block[self._keeps_its_sign(block)]
             best.beta[clear], best.status[clear] = self.side[clear] * FURTHEST, Status.CONVERGED
             best.u[:, clear] = best.alpha[:, clear] = 0
@@ -161,8 +161,7 @@ def failing_axes(
 
     With them comes the last safe point along that axis, from which to search.
     """
-    size = len(best.u)
-    for axis in np.vstack([np.eye(size), -np.eye(size)])[..., None]:
+    for axis in axes(len(best.u)).T[..., None]:
         unforeseen = -dot(best.alpha, axis) * radius < WELL_INSIDE * best.beta
         columns = np.flatnonzero(unforeseen & (best.beta > 0))
         ends = limit_state.value(axis * radius[columns], rows[columns])

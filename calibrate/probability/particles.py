@@ -45,7 +45,8 @@ class Walkers:
             accepted = values < level
             self.u = np.where(accepted, trial, self.u)
             self.values = np.where(accepted, values, self.values)
-            self._step = min(self._step * np.clip(accepted.mean() / _ACCEPTED, 0.2, 1.5), 1.0)
+            share = np.count_nonzero(accepted) / len(accepted)
+            self._step = min(self._step * min(max(share / _ACCEPTED, 0.2), 1.5), 1.0)
 
 
 def in_proportion(weights: Array, count: int) -> Array:

@@ -13,7 +13,7 @@ from functools import cache
 
 import numpy as np
 
-from calibrate.arrays import Array, batch_arithmetic, dot, norm
+from calibrate.arrays import Array, batch_arithmetic, dot, norm, slices
 from calibrate.probability import roughness
 from calibrate.probability.form import DesignPoints
 from calibrate.probability.functions import LimitState
@@ -72,11 +72,10 @@ def by_reach(radius: Array, chosen: Array, width: int) -> Iterator[tuple[float, 
     `width` is the count of numbers that each problem needs.
     """
     reach = _REACH_RATIO ** np.ceil(np.log(np.maximum(radius, 1)) / np.log(_REACH_RATIO))
-    size = max(1, _NUMBERS_AT_ONCE // width)
     for each in np.unique(reach[chosen]):
         columns = np.flatnonzero(chosen & (reach == each))
-        for first in range(0, len(columns), size):
-            yield float(each), columns[first : first + size]
+        for block in slices(len(columns), _NUMBERS_AT_ONCE // width):
+            yield float(each), columns[block]
 
 
 def rough_within(limit_state: LimitState, dimension: int, rows: Array, radius: Array) -> Array:

@@ -73,7 +73,7 @@ class ExactMargins:
         is_load: Array = rises[1] < rises[0]
         return is_load
 
-    def grid(self, z: Array, rows: Array) -> Iterator[tuple[Array, ...]]:
+    def grid(self, z: Array, rows: Array) -> Iterator[tuple[slice, tuple[Array, ...]]]:
         """A sum over narrow bands of R's level, which all the members share."""
         edges = level_grid(self.resistance, self.load, _BANDS)
         resistance_beyond, load_beyond = self._beyond
@@ -82,7 +82,7 @@ class ExactMargins:
         columns = [load_beyond(margin, self.load.rows, levels) for margin in z.T]
         for block in blocks(len(rows), z.size):
             beta = _index_of(np.stack([mass[block] @ column.T for column in columns], axis=-1))
-            yield beta, np.gradient(beta, axis=-1, edge_order=2) / (z[:, 1:2] - z[:, :1])
+            yield block, (beta, np.gradient(beta, axis=-1, edge_order=2) / (z[:, 1:2] - z[:, :1]))
 
 
 def _chance_beyond(side: Quantiles) -> Lookup:

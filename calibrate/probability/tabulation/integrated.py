@@ -12,6 +12,7 @@ import numpy as np
 from scipy import special
 
 from calibrate.arrays import Array, norm
+from calibrate.probability.lattice import sobol
 from calibrate.probability.tabulation.curves import Curves
 from calibrate.probability.tabulation.modes import ALIKE
 
@@ -50,9 +51,7 @@ class Quantiles:
 @lru_cache(maxsize=6)
 def _normal_points(dimension: int, centres: int, each: int) -> tuple[Array, Array]:
     """Standard normal points, and the centre of each. Every centre gets an even net of them."""
-    from scipy.stats import qmc  # slow to import, and FORM does not need it
-
-    cube = qmc.Sobol(dimension + 1, rng=0).random(centres * each).T
+    cube = sobol(dimension + 1, centres * each)
     return special.ndtri(np.clip(cube[1:], 1e-12, 1)), (cube[0] * centres).astype(np.intp)
 
 

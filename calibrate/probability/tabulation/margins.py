@@ -16,7 +16,7 @@ from typing import Protocol
 
 import numpy as np
 
-from calibrate.arrays import Array
+from calibrate.arrays import Array, slices
 from calibrate.probability.tabulation.curves import FAR, Curves
 
 _BLOCK = 1 << 18  # elements at a time: about what a core's cache holds
@@ -40,8 +40,8 @@ class Margins(Protocol):
         """For a flat list of pairs."""
         ...
 
-    def grid(self, z: Array, rows: Array) -> Iterator[tuple[Array, ...]]:
-        """At margins z [load, node], as [resistance, load, node], for a few of `rows` at a time."""
+    def grid(self, z: Array, rows: Array) -> Iterator[tuple[slice, tuple[Array, ...]]]:
+        """At margins z [load, node], as [resistance, load, node], by blocks of `rows`."""
         ...
 
 
@@ -77,8 +77,7 @@ class Lookup:
 
 def blocks(count: int, width: int) -> list[slice]:
     """Of `count` items, each of which needs `width` elements."""
-    step = max(1, _BLOCK // width)
-    return [slice(first, first + step) for first in range(0, count, step)]
+    return slices(count, _BLOCK // width)
 
 
 class FormMargins:
@@ -105,7 +104,7 @@ class FormMargins:
             best[block] = (self._a_squared[resistance_rows[block]] + b**2).argmin(axis=-1)
         return self._refined(z, resistance_rows, load_rows, best)
 
-    def grid(self, z: Array, rows: Array) -> Iterator[tuple[Array, ...]]:
+    def grid(self, z: Array, rows: Array) -> Iterator[tuple[slice, tuple[Array, ...]]]:
         """As `each`, but all the resistances share the values of b. z must not be negative."""
         a_squared, spans = self._a_squared[rows], self._spans(z, rows)
         b_squared = [self._b_squared(margin, span) for margin, span in zip(z.T, spans, strict=True)]
@@ -114,7 +113,7 @@ class FormMargins:
             for node, span in enumerate(spans):
                 sums = a_squared[block, None, span] + b_squared[node]  # [resistance, load, level]
                 best[..., node] = span.start + sums.argmin(axis=-1)
-            yield self._refined(z, rows[block, None, None], self.load.rows[:, None], best)
+            yield block, self._refined(z, rows[block, None, None], self.load.rows[:, None], best)
 
     def _spans(self, z: Array, rows: Array) -> list[slice]:
         """For each node, the part of the grid in which the design points lie.

@@ -56,9 +56,8 @@ class PairTable:
         shape = len(distinct), len(load.rows), nodes
         beta, slope = np.empty((2, *shape), np.float32)
         self._levels = np.empty(shape, np.float32) if isinstance(margins, FormMargins) else None
-        self._rough, done = np.zeros(shape, bool), 0
-        for found in margins.grid(self._step[:, None] * np.arange(nodes), distinct):
-            block = slice(done, done := done + len(found[0]))
+        self._rough = np.zeros(shape, bool)
+        for block, found in margins.grid(self._step[:, None] * np.arange(nodes), distinct):
             beta[block], slope[block] = found[0], found[1] * self._step[:, None]
             if self._levels is not None:
                 self._levels[block] = found[2]
@@ -106,9 +105,7 @@ class LeastTable:
         rows = each[0].resistance.rows
         beta, slope = np.full((2, len(rows), *z.shape), np.inf, np.float32)
         for margins, offset in zip(each, heavier, strict=True):
-            done = 0
-            for own, own_slope, *_ in margins.grid(z - offset[:, None], rows):
-                block = slice(done, done := done + len(own))
+            for block, (own, own_slope, *_) in margins.grid(z - offset[:, None], rows):
                 np.copyto(slope[block], own_slope * self._step[:, None], where=own < beta[block])
                 np.minimum(beta[block], own, out=beta[block])
         self._splines = Splines(beta, slope, np.float32)

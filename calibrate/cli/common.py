@@ -180,7 +180,9 @@ class Output:
         self.write(document, data, files, name)
 
     def start_on_figures(self, section: "Section") -> None:
-        self.processes.order(section.figures, self.language)
+        from calibrate.reports.document import figures_among
+
+        self.processes.order(figures_among(section.drawn), self.language)
 
     def show(self, document: "Document", data: Any) -> None:
         from calibrate.reports.document import Caution

@@ -1,6 +1,6 @@
 """What a report says, apart from how it is drawn and in which language."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -118,6 +118,7 @@ class Figure:
     columns: int = 2
     alike: bool = False  # its panels are lines of one quantity, and so take one scale
     minor: bool = False  # it says little for this study: a page leaves it out, but it has files
+    brief: "Figure | None" = None  # what a page and its files show instead, in fewer panels
 
 
 @dataclass(frozen=True)
@@ -163,8 +164,9 @@ class Section:
     tab: Text = ""
 
     @property
-    def figures(self) -> list[Figure]:
-        return [block for block in self.blocks if isinstance(block, Figure)]
+    def drawn(self) -> list[Block]:
+        """Its blocks as a page has them."""
+        return [each.brief or each if isinstance(each, Figure) else each for each in self.blocks]
 
 
 @dataclass(frozen=True)
@@ -178,8 +180,12 @@ class Document:
 
     @property
     def figures(self) -> list[Figure]:
-        """Each once, though it stand in two sections."""
-        return list({f.name: f for section in self.sections for f in section.figures}.values())
+        return figures_among(block for section in self.sections for block in section.blocks)
+
+
+def figures_among(blocks: Iterable[Block]) -> list[Figure]:
+    """Each once, though it stand in two sections."""
+    return list({block.name: block for block in blocks if isinstance(block, Figure)}.values())
 
 
 def is_empty(cell: Any) -> bool:

@@ -10,6 +10,7 @@ from calibrate.phrases import say
 from calibrate.reports.document import Column, Document, Figure, Lines, Section, Table
 from calibrate.reports.documents.beta_map import beta_map
 from calibrate.reports.documents.envelopes import Curve, curve_of, envelope_figure
+from calibrate.reports.documents.sensitivity import sensitivity
 from calibrate.reports.folders.run_folder import read_run
 from calibrate.reports.formats.page import page
 
@@ -94,3 +95,26 @@ def test_a_result_shows_its_summary_and_figures_and_saves_a_run_folder(mixed, tm
     assert read_run(saved.parent).summary == mixed.summary
     with pytest.raises(calibrate.InputError, match="no language 'fr'"):
         mixed.save(tmp_path / "other", "fr")
+
+
+def test_many_families_sensitivities_are_drawn_by_material_and_kept_by_family(tmp_path):
+    """One variable alone is random in each family, so its α² is 1."""
+    (tmp_path / "s.csv").write_text("name,distribution,bias,cov\nR,normal,1,0.1\nS,normal,1,0.2")
+    shared = dict(material="timber", design_resistance="1 / gamma", design_load="a", members=[{}])
+    families = {
+        name: shared | dict(weight=weight, resistance=resistance, combinations={"only": load})
+        for name, weight, resistance, load in (
+            ("tie", 1, "R", "a"),
+            ("strut", 1, "1", "a * S"),
+            ("beam", 2, "1", "a * S"),
+            ("post", 4, "1", "a * S"),
+        )
+    }
+    study = dict(statistics=[str(tmp_path / "s.csv")], target_beta=3.0, families=families)
+    study |= dict(load_cases={"a": [1, 2]}, factors={"gamma": [1, 3]})
+    result = calibrate.evaluate(study | {"factor_sets": {"current": {"gamma": 1.5}}})
+    whole, _ = sensitivity(result, result.points, "current")
+    assert [panel.title for panel in whole.panels] == list(families)
+    (timber,) = Section("", [whole]).drawn[0].panels
+    shares = {series.label: series.y[0] for series in timber.series}
+    assert shares == pytest.approx({"R": 1 / 8, "S": 7 / 8, "all others": 0})

@@ -1,12 +1,13 @@
 """The variables that β is sensitive to, against the load ratios and by family."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from calibrate.calibration.result import StudyResult
-from calibrate.phrases import Name, Phrase, Text
+from calibrate.phrases import Name, Phrase, Text, joined
 from calibrate.reports.document import (
     COLOURS,
     Block,
@@ -20,6 +21,7 @@ from calibrate.reports.document import (
 from calibrate.reports.documents.envelopes import axes_of, paged
 
 _PANELS = 12  # in a figure
+_FEW = 3  # families. More are drawn by material, unless they fill several files
 _NEGLIGIBLE = 0.05  # a variable whose α² never reaches this has no line of its own
 _LOAD_MODEL_ERROR = "E_ml"
 
@@ -52,15 +54,21 @@ def sensitivity(result: StudyResult, points: pd.DataFrame, factor_set: str) -> l
         name=Name(factor_set),
     )
     colours: dict[str, int] = {}
+
+    def panels(groups: Mapping[Text, pd.DataFrame], axis: str) -> list[Lines]:
+        curves = {label: mean(own, axis) for label, own in groups.items()}
+        return [_panel(label, axis, own, colours) for label, own in curves.items() if len(own)]
+
+    families: dict[Text, pd.DataFrame] = {Name(name): own for name, own in by_family.items()}
     blocks: list[Block] = []
     for number, axis in enumerate(axes_of(points), start=1):
-        curves = {name: mean(own, axis) for name, own in by_family.items()}
-        panels = [
-            _panel(Name(name), axis, own, colours) for name, own in curves.items() if len(own)
-        ]
         title = Phrase("Sensitivity factors against {axis}", axis=Name(axis))
         file = f"sensitivity-{axis if axis in ('live', 'wind') else number}"
-        whole = Figure(file, title, panels, note, columns=3, alike=True)
+        whole = Figure(file, title, panels(families, axis), note, columns=3, alike=True)
+        if _FEW < len(whole.panels) <= _PANELS:
+            merged = panels(_by_material(result, by_family), axis)
+            said = joined(" ", [note, Phrase("The workbook has a chart for each family.")])
+            whole = replace(whole, brief=replace(whole, panels=merged, note=said))
         # The first page has no number, whatever follows it.
         pages = paged(whole, _PANELS)
         blocks += [replace(page, name=file) for page in pages[:1]] + pages[1:]
@@ -73,6 +81,17 @@ def sensitivity(result: StudyResult, points: pd.DataFrame, factor_set: str) -> l
     ]
     left_out = Phrase("Variables that stay below 0.01 in every family are left out.")
     return [*blocks, Table(Phrase("Mean α² by family"), columns, cells, left_out)]
+
+
+def _by_material(
+    result: StudyResult, by_family: Mapping[str, pd.DataFrame]
+) -> dict[Text, pd.DataFrame]:
+    groups: dict[Text, list[pd.DataFrame]] = {}
+    for family in result.study.families:
+        if family.name in by_family:
+            label = Name(family.settings.material) or Phrase("Other families")
+            groups.setdefault(label, []).append(by_family[family.name])
+    return {label: pd.concat(own).fillna(0) for label, own in groups.items()}
 
 
 def _panel(title: Text, axis: str, curves: pd.DataFrame, colours: dict[str, int]) -> Lines:

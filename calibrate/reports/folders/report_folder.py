@@ -9,7 +9,7 @@ from typing import Any
 
 from calibrate.errors import InputError
 from calibrate.phrases import PORTUGUESE, Phrase
-from calibrate.reports.document import Document, Figure
+from calibrate.reports.document import Document, Figure, figures_among
 from calibrate.reports.folders.atomic_write import (
     FIGURE_LIST,
     PORTUGUESE_POINTS,
@@ -30,12 +30,13 @@ def as_json(value: Any) -> str:
 def report_files(
     document: Document, language: str, with_figures: bool, processes: FigureProcesses | None = None
 ) -> dict[str, bytes]:
-    figures = document.figures if with_figures else []
+    blocks = [block for section in document.sections for block in section.drawn]
+    figures = figures_among(blocks) if with_figures else []
     processes = processes or FigureProcesses()
     processes.order(figures, language)
     processes.close()
     files, book = {}, workbook(document, language)
-    for block in (block for section in document.sections for block in section.blocks):
+    for block in blocks:
         if isinstance(block, PointsTable) and language == PORTUGUESE:
             files[PORTUGUESE_POINTS] = brazilian_csv(block.in_language(language))
     files |= _figure_files(figures, language, processes)

@@ -88,7 +88,7 @@ def _sections(
     counts = Counter[type]()
     for section in document.sections:
         parts = []
-        for block in section.blocks if section.on_page else ():
+        for block in section.drawn if section.on_page else ():
             if isinstance(block, Figure) and block.name not in drawings:
                 continue
             counts[type(block)] += 1

@@ -15,10 +15,10 @@ from calibrate.inputs.files import read_bytes
 from calibrate.phrases import ENGLISH, Phrase
 from calibrate.reports.document import Document
 from calibrate.reports.documents.fit.report import fit_document
+from calibrate.reports.folders.report_files import report_files
 from calibrate.reports.folders.report_folder import (
     as_json,
     check_writable,
-    report_files,
     write_folder,
     write_new,
 )

@@ -203,7 +203,8 @@ class Output:
         files: Mapping[str, bytes] | None = None,
         name: str = "",
     ) -> None:
-        from calibrate.reports.folders.report_folder import as_json, report_files, write_folder
+        from calibrate.reports.folders.report_files import report_files
+        from calibrate.reports.folders.report_folder import as_json, write_folder
 
         with self.progress() as progress:
             progress(Phrase("Writing the report"), 0.9)

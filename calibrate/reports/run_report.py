@@ -11,7 +11,8 @@ from calibrate.reports.documents.run import RunReport
 from calibrate.reports.explorer.model import explorer_of
 from calibrate.reports.explorer.panel import panel
 from calibrate.reports.folders.kept_calibration import keep_calibration
-from calibrate.reports.folders.report_folder import check_writable, report_files, write_folder
+from calibrate.reports.folders.report_files import report_files
+from calibrate.reports.folders.report_folder import check_writable, write_folder
 from calibrate.reports.folders.run_folder import data_files
 from calibrate.reports.formats import notebook
 

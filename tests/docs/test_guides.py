@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from calibrate.reports.folders import report_folder
+from calibrate.reports.folders import report_files
 from tests.helpers.guides import PAGES, follow, unprinted
 
 
@@ -10,7 +10,7 @@ from tests.helpers.guides import PAGES, follow, unprinted
 @pytest.mark.full_size
 def test_a_guide_runs_and_prints_what_it_quotes(page, cli, monkeypatch, shared_cache):
     # Pages and workbooks take most of a command's time, and have their own tests.
-    monkeypatch.setattr(report_folder, "report_files", lambda *_: {"report.html": b""})
+    monkeypatch.setattr(report_files, "report_files", lambda *_: {"report.html": b""})
 
     def run(arguments):
         draws = arguments[0] in ("run", "evaluate", "compare")

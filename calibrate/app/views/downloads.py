@@ -14,7 +14,7 @@ from calibrate.errors import AnalysisError, InputError
 from calibrate.phrases import Phrase, Text
 from calibrate.reports.document import Caution
 from calibrate.reports.documents import recommendation
-from calibrate.reports.folders.report_folder import report_files
+from calibrate.reports.folders.report_files import report_files
 from calibrate.reports.folders.run_folder import data_files
 from calibrate.reports.input_files.study_files import study_files
 from calibrate.reports.run_report import report_of

@@ -23,7 +23,7 @@ from calibrate.phrases import Phrase, Text, joined
 from calibrate.probability.fitting.candidates import DISTRIBUTIONS
 from calibrate.reports.document import Block, Caution, Document
 from calibrate.reports.documents.statistics import bundled_text
-from calibrate.reports.folders.report_folder import report_files
+from calibrate.reports.folders.report_files import report_files
 from calibrate.reports.formats.workbook import workbook
 
 Field = tuple[Text, object, Any, fields.Setter]  # the first arguments of any field

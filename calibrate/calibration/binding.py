@@ -24,13 +24,19 @@ def heeding_what_binds(
         return search(problem)[0]
     # Where a family nearly binds in the study too, as under dead load alone, that mostly suffices.
     families = np.array([term.family.name for term in problem.terms])
-    near = problem.term_margins(start[None]) < _NEAR
-    chosen = ~of_scenarios | (near & ~np.isin(families, families[near & ~of_scenarios]))
+    near = _margins(problem, ~of_scenarios, [start]) < _NEAR
+    others = of_scenarios & ~np.isin(families, families[near])
+    chosen = ~of_scenarios | (_margins(problem, others, [start]) < _NEAR)
     while True:
         answer, ends = search(problem.heeding(chosen))
-        if not len(ends) or chosen.all():
+        if not (broken := _margins(problem, ~chosen, ends) < -EXACT).any():
             return answer
-        margins = problem.term_margins(np.array(ends))
-        if not (margins[~chosen] < -EXACT).any():
-            return answer
-        chosen |= margins < -EXACT
+        chosen |= broken
+
+
+def _margins(problem: Problem, terms: Array, positions: Sequence[Array]) -> Array:
+    """The least margin of each of these `terms`, over the positions. The others' is infinite."""
+    margins = np.full(len(terms), np.inf)
+    if terms.any() and len(positions):
+        margins[terms] = problem.heeding(terms).term_margins(np.array(positions))
+    return margins

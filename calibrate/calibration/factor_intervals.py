@@ -18,7 +18,9 @@ def leeway(problem: Problem, position: Array, model: Scores) -> dict[str, tuple[
     directions = np.vstack([-np.eye(size), np.eye(size)])
     distance, open_ = np.zeros(2 * size), ~_blocked(problem, position, model, directions)
     if open_.any():
-        distance[open_] = _to_worse_objective(problem, position, model, directions[open_])
+        distance[open_] = _to_worse_objective(
+            problem.without_scenarios, position, model, directions[open_]
+        )
     if open_.any() and problem.rows:
         distance[open_] = _within_constraints(
             problem, position, model, directions[open_], distance[open_]

@@ -250,7 +250,8 @@ class SeparableFamily(Family):
             (Phrase("design load"), load),
         ):
             self.require(np.isfinite(values) & (values > 0), side, of_members=values is resistance)
-        return self.sizes(factors)
+        sizes: Array = load / resistance[:, None]
+        return sizes
 
     def log_dead_load(self, factors: Factors) -> Array:
         """ln D_n, the dead load that one factor set allows (Santiago et al. 2020, Eq. 5)."""

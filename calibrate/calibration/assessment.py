@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from calibrate.arrays import Array, return_freed_memory
-from calibrate.calibration.reliability import Reliability, Solution, reliability_of
+from calibrate.calibration.reliability import reliability_of
+from calibrate.calibration.solution import Reliability, Solution
 from calibrate.errors import AnalysisError
 from calibrate.phrases import Phrase, joined
 from calibrate.study.factor_sets import FactorSet

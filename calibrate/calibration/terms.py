@@ -8,7 +8,7 @@ from scipy import special
 
 from calibrate.arrays import Array
 from calibrate.calibration.judge import Safety
-from calibrate.calibration.reliability import Reliability
+from calibrate.calibration.solution import Reliability
 from calibrate.study.family import Factors, Family
 
 _REPRESENTATIVES = 4

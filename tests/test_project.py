@@ -8,6 +8,7 @@ import re
 import subprocess
 import sys
 import tomllib
+from collections import Counter
 
 import calibrate
 from calibrate.api.fit import Fit
@@ -91,6 +92,14 @@ def test_only_their_builders_tell_the_kinds_of_family_apart():
         ("builder.py", "_family"),
         ("reliability.py", "reliability_of"),
     }
+
+
+def test_no_name_stands_for_two_classes():
+    """But for private ones, and the `Sizes` that the module of each built-in family must have."""
+    names = Counter(
+        node.name for tree in TREES.values() for node in tree.body if isinstance(node, ast.ClassDef)
+    )
+    assert {name for name, count in names.items() if count > 1 and name[0] != "_"} == {"Sizes"}
 
 
 def test_only_the_swarm_knows_of_pyswarms():

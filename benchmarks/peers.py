@@ -74,7 +74,7 @@ def sampled_analyses(study):
     generator, analyses = np.random.default_rng(1), []
     for reliability in Assessor(study).reliabilities:
         family = reliability.family
-        log_dead_load = family.log_dead_load(study.factor_sets["current"].of(family))
+        log_dead_load = -np.log(family.checked_sizes(study.factor_sets["current"].of(family)))
         members = [i for i, each in enumerate(family.members.each) if not each.values.get("web")]
         for load, pair in zip(family.combinations.values(), reliability.pairs, strict=True):
             betas = pair.solve(log_dead_load)[1].beta.reshape(family.shape)

@@ -11,7 +11,7 @@ from calibrate.calibration.descent import descend, promised_gain
 from calibrate.calibration.problem import CLEARANCE, CLOSE_CLEARANCE, Problem, Scores
 from calibrate.calibration.terms import Constraint
 
-_ON_BOUND = 1e-4
+ON_BOUND = 1e-4
 BOUND_STEP, BUDGET_STEP = 0.1, 0.01  # a bound or a budget is eased by this; the rest are lifted
 ACTIVE = 5 * CLEARANCE  # a constraint with less margin than this holds the optimum
 _GAIN = 5e-4  # the costs are given to 0.1 %
@@ -38,10 +38,10 @@ class Hold:
     families: list[str]
 
 
-def on_bounds(problem: Problem, position: Array) -> tuple[Array, Array]:
+def at_bounds(problem: Problem, position: Array) -> tuple[Array, Array]:
     """Which free factors are on their lower bound, and which on their upper."""
     low, high = problem.bounds
-    return position - low < _ON_BOUND, high - position < _ON_BOUND
+    return position - low < ON_BOUND, high - position < ON_BOUND
 
 
 def holds(problem: Problem, position: Array, model: Scores) -> list[Hold]:
@@ -106,7 +106,7 @@ def _eased(
     problem: Problem, position: Array, held: list[Constraint]
 ) -> Iterator[tuple[str, str, float | None, Problem]]:
     """Each hold, with the problem in which it is eased."""
-    for name, at_low, at_high in zip(problem.free, *on_bounds(problem, position), strict=True):
+    for name, at_low, at_high in zip(problem.free, *at_bounds(problem, position), strict=True):
         low, high = problem.ranges[name]
         if at_low:
             low = round(max(low - BOUND_STEP, 0), 10)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from calibrate.arrays import Array
-from calibrate.calibration.active_constraints import ACTIVE, on_bounds
+from calibrate.calibration.active_constraints import ACTIVE, at_bounds
 from calibrate.calibration.confirmation import AGREEMENT, Confirmation
 from calibrate.calibration.problem import CLEARANCE, Problem, Scores
 from calibrate.calibration.search import Candidate
@@ -48,7 +48,7 @@ def undecided(
 
 
 def bound_warnings(problem: Problem, position: Array) -> Iterator[Phrase]:
-    factors = zip(problem.free, *problem.bounds, *on_bounds(problem, position), strict=True)
+    factors = zip(problem.free, *problem.bounds, *at_bounds(problem, position), strict=True)
     for name, low, high, at_low, at_high in factors:
         if at_low:
             yield Phrase(
@@ -108,7 +108,7 @@ def _along_valleys(problem: Problem, position: Array, model: Scores, decided: Ar
     """
     (low, high), size = problem.bounds, len(position)
     scale, moves = model.objective + problem.objective.negligible, [np.empty((0, size))]
-    still = np.logical_or(*on_bounds(problem, position))
+    still = np.logical_or(*at_bounds(problem, position))
     still[np.setdiff1d(np.arange(size), decided)] = True
     held = model.margin_gradients[model.margins < ACTIVE]
     for index in decided:

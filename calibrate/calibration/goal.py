@@ -135,9 +135,9 @@ def _alike(one: Term, other: Term) -> bool:
     a, b = one.family, other.family
     if one.reliability.fingerprint != other.reliability.fingerprint:
         return False
-    if (a.name, a.settings.material, a.tied) != (b.name, b.settings.material, b.tied):
+    if (a.name, a.settings.material) != (b.name, b.settings.material):
         return False
-    if repr(a.design_equations) != repr(b.design_equations):
+    if a.design_rules != b.design_rules:
         return False
     values = [{**f.member_values, **f.case_values, "": f.member_weights} for f in (a, b)]
     return values[0].keys() == values[1].keys() and all(

@@ -126,6 +126,13 @@ class Pair:
         limit_state = self.limit_state(members[own], cases, log_dead_load.ravel())
         return Tabulated(limit_state, z.ravel(), beta.ravel(), level.ravel(), rough)
 
+    def start(self, z: Array, level: Array, members: Array, cases: Array) -> Array:
+        """The point in standard normal space at which the two curves meet."""
+        resistance, load = self.margins.resistance, self.margins.load
+        return np.concatenate(
+            [resistance.design_point(level, members), load.design_point(z - level, cases)]
+        )
+
     def solve(self, log_dead_load: Array) -> tuple[LogMargin, DesignPoints]:
         """FORM in all the variables, for every point."""
         tabulated = self.look_up(log_dead_load, np.arange(len(log_dead_load)))
@@ -133,14 +140,9 @@ class Pair:
 
     def solve_rows(self, table: Tabulated, rows: Array) -> DesignPoints:
         """The table gives the starts. A rough formula is probed as on the general path."""
-        limit_state, margins = table.limit_state, self.margins
-        z, level = table.z[rows], table.level[rows]
-        start = np.concatenate(
-            [
-                margins.resistance.design_point(level, limit_state.resistance_rows[rows]),
-                margins.load.design_point(z - level, limit_state.load_rows[rows]),
-            ]
-        )
+        limit_state = table.limit_state
+        members, cases = limit_state.resistance_rows[rows], limit_state.load_rows[rows]
+        start = self.start(table.z[rows], table.level[rows], members, cases)
         found = form.solve(limit_state, start, rows, TOLERANCE)
         tabulated = np.minimum(table.beta[rows], HIGHEST_TARGET)
         gap = np.minimum(found.beta, HIGHEST_TARGET) - tabulated

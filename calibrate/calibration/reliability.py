@@ -63,14 +63,8 @@ class SeparableReliability(Reliability):
     def design_point(self, combination: int, point: int, size: float) -> DesignPoint:
         family, pair = self.family, self.pairs[combination]
         members, cases = np.divmod([point], family.shape[1])
-        margins, z = pair.margins, pair.balance[members, cases] + math.log(size)
-        level = margins.each(z, members, cases)[2]
-        start = np.concatenate(
-            [
-                margins.resistance.design_point(level, members),
-                margins.load.design_point(z - level, cases),
-            ]
-        )
+        z = pair.balance[members, cases] + math.log(size)
+        start = pair.start(z, pair.margins.each(z, members, cases)[2], members, cases)
         limit_state = pair.limit_state(members, cases, -np.log([size]))
         require_converged(found := form.solve(limit_state, start, np.arange(1), _TIGHT))
 

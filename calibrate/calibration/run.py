@@ -204,17 +204,20 @@ def _is_idle(scenario: Goal, study: Goal) -> bool:
     """Whether the design rules, today's β, the weights and the constraints are all the study's."""
 
     def rules(goal: Goal) -> list[Any]:
-        return [(repr(f.design_equations), f.tied) for f in goal.assessor.study.families]
+        return [family.design_rules for family in goal.assessor.study.families]
 
     def arrays(goal: Goal) -> list[Any]:
         assert goal.today
         betas = [solution.beta for solution in goal.today.solutions]
         return [*goal.assessor.weights, *(f.weights for f in goal.assessor.study.families), *betas]
 
-    own, others = arrays(scenario), arrays(study)
-    alike = rules(scenario) == rules(study) and all(map(np.array_equal, own, others))
-    binds = (goal.assessor.study.settings.safeguard != "none" for goal in (scenario, study))
-    return alike and scenario.problem.floor is None and next(binds) <= next(binds)
+    def is_guarded(goal: Goal) -> bool:
+        return goal.assessor.study.settings.safeguard != "none"
+
+    if scenario.problem.floor is not None or (is_guarded(scenario) and not is_guarded(study)):
+        return False
+    same_numbers = all(map(np.array_equal, arrays(scenario), arrays(study)))
+    return same_numbers and rules(scenario) == rules(study)
 
 
 def _beside_original(result: StudyResult, sets: Sets) -> StudyResult:
@@ -222,7 +225,7 @@ def _beside_original(result: StudyResult, sets: Sets) -> StudyResult:
     try:
         if not (original := original_of(result.study)):
             return result
-        if result.study.points > limits.POINTS / 4:
+        if result.study.points > limits.POINTS / 4:  # two studies' tables would not fit
             result.goal.assessor.forget_tables()
         before = evaluate_alone(original, sets)
     except (InputError, AnalysisError) as error:

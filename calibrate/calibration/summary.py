@@ -7,6 +7,7 @@ import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.calibration import risk
+from calibrate.calibration.active_constraints import ON_BOUND
 from calibrate.calibration.assessment import Assessment
 from calibrate.calibration.goal import Goal
 from calibrate.calibration.growth import even_risk_change
@@ -111,7 +112,7 @@ def on_bounds(study: Study, name: str, factors: Mapping[str, float]) -> dict[str
 
     On the grid, that is any factor whose next step would leave its range.
     """
-    step = 1e-4 if name == CALIBRATED else study.settings.grid * (1 - 1e-6)
+    step = ON_BOUND if name == CALIBRATED else study.settings.grid * (1 - 1e-6)
     unchanged = study.factor_sets[CURRENT].shared if name in study.settings.ladder else {}
     return {
         factor: "lower" if value - low < min(step, high - value) else "upper"

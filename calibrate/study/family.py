@@ -73,6 +73,11 @@ class Family(ABC):
         return [self.divisor, self.design] if self.divisor else [self.design]
 
     @property
+    def design_rules(self) -> tuple[str, Mapping[str, str]]:
+        """Two families with equal rules, and equal values, get equal sizes from any factors."""
+        return repr(self.design_equations), self.tied
+
+    @property
     @abstractmethod
     def members_in_design(self) -> Mapping[str, Array]:
         """The members' values that `design` may read. `divisor` may read them all."""
@@ -169,7 +174,11 @@ class Family(ABC):
 
 @dataclass(frozen=True)
 class SeparableFamily(Family):
-    """A resistance against loads that share no variable with it. Its size is S_d/R_d = 1/D_n."""
+    """A resistance against loads that share no variable with it.
+
+    Its size is S_d/R_d = 1/D_n, where D_n is the dead load that the factors allow (Santiago et al.
+    2020, Eq. 5).
+    """
 
     members: Members
     divisor: Equation
@@ -252,11 +261,6 @@ class SeparableFamily(Family):
             self.require(np.isfinite(values) & (values > 0), side, of_members=values is resistance)
         sizes: Array = load / resistance[:, None]
         return sizes
-
-    def log_dead_load(self, factors: Factors) -> Array:
-        """ln D_n, the dead load that one factor set allows (Santiago et al. 2020, Eq. 5)."""
-        log_dead_load: Array = -np.log(self.checked_sizes(factors))
-        return log_dead_load
 
     def require(self, positive: Array, what: str, of_members: bool) -> None:
         if not positive.all():

@@ -21,7 +21,8 @@ from calibrate.study.variables import Quantity, Variables
 
 LIFETIME = "L_W"  # the greatest sum of live load and wind
 COMBINATIONS = {"lifetime": f"D + {LIFETIME}"}
-SPEED, COEFFICIENT = WIND = ("V_1", "C_wind")
+SPEED = "V_1"
+WIND = (SPEED, "C_wind")
 _REPLACED = ("L_apt", "L_50", "W_1", "W_50")
 _PROBES = np.linspace(-8, 8, 33)  # two variables that agree at all these indices are the same
 

@@ -1,6 +1,6 @@
 """What a reader must be told before acting on a fit."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -49,13 +49,7 @@ def cautions(analysis: Analysis) -> list[str]:
             )
         )
     if analysis.unfitted:
-        found.append(
-            Phrase(
-                "These groups get no row: {groups}. In the first, {why}",
-                groups=some(list(analysis.unfitted)),
-                why=next(iter(analysis.unfitted.values())),
-            )
-        )
+        found.append(without_a_row(analysis.unfitted))
     # Each kind once, or fifty groups would bury all else.
     by_kind: dict[str, list[tuple[str, Phrase]]] = {}
     for name, estimate in (analysis.groups or {"": analysis.whole}).items():
@@ -65,6 +59,14 @@ def cautions(analysis: Analysis) -> list[str]:
         also = Phrase("Likewise: {groups}.", groups=some([other for other, _ in others]))
         found.append(joined(" ", [joined(": ", [name, caution]), also if others else ""]))
     return list(dict.fromkeys(found))
+
+
+def without_a_row(reasons: Mapping[str, str]) -> Phrase:
+    return Phrase(
+        "These groups get no row: {groups}. In the first, {why}",
+        groups=some(list(reasons)),
+        why=next(iter(reasons.values())),
+    )
 
 
 def some(names: Sequence[str]) -> Phrase:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from calibrate.analyses.fitting.cautions import some
+from calibrate.analyses.fitting.cautions import some, without_a_row
 from calibrate.analyses.wind.analysis import WindAnalysis
 from calibrate.analyses.wind.climate import Climate
 from calibrate.phrases import Phrase, joined
@@ -45,13 +45,7 @@ def cautions(analysis: WindAnalysis) -> list[Phrase]:
             )
         )
     if analysis.unfitted:
-        found.append(
-            Phrase(
-                "These groups get no row: {groups}. In the first, {why}",
-                groups=some(list(analysis.unfitted)),
-                why=next(iter(analysis.unfitted.values())),
-            )
-        )
+        found.append(without_a_row(analysis.unfitted))
     return list(dict.fromkeys(found))
 
 

@@ -4,6 +4,7 @@ import ctypes
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,7 @@ def batch_arithmetic() -> Iterator[None]:
     numpy copies a broadcast operand whose rows are shorter than its buffer, which can take longer
     than the arithmetic. Leaving `errstate` restores the buffer's size too.
     """
+    _keep_some_freed_memory()
     with np.errstate(all="ignore"):
         np.setbufsize(_BUFFER)
         yield
@@ -56,6 +58,13 @@ def keep_freed_memory() -> None:
         with suppress(AttributeError):  # only glibc has it
             for option, megabytes in ((_TRIM_THRESHOLD, 32), (_MMAP_THRESHOLD, 4)):
                 ctypes.CDLL(None).mallopt(option, megabytes << 20)
+
+
+@cache
+def _keep_some_freed_memory() -> None:
+    """For a user's process, whose allocator is not ours to set. Linux's keeps up to twice the
+    largest array that was ever freed, and one that is never written to costs nothing."""
+    np.empty(16 << 20, np.uint8)
 
 
 def return_freed_memory() -> None:

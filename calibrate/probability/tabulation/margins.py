@@ -25,7 +25,7 @@ _COARSE, _FINE = 6, 48
 _GROWTH = 5  # beyond this many deviations the grid's steps grow in proportion to the level
 _SAFE_SIDE = 5  # deviations above its median from which a resistance adds nothing to p_f
 _FINEST_STEP = 1e-3  # in level, so that a near constant does not ask for endless levels
-_TEMPORARIES = 12  # arrays that `_refined` holds at once, all of which should stay in the cache
+_TEMPORARIES = 24  # arrays that `_refined` makes, all of which should stay in the cache
 _OWN_LEVELS = 500  # the most that bounded resistances add to the grid of levels
 
 

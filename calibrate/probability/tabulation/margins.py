@@ -108,12 +108,13 @@ class FormMargins:
         """As `each`, but all the resistances share the values of b. z must not be negative."""
         a_squared, spans = self._a_squared[rows], self._spans(z, rows)
         b_squared = [self._b_squared(margin, span) for margin, span in zip(z.T, spans, strict=True)]
+        load_rows = np.indices(z.shape)[0]
         for block in blocks(len(rows), _TEMPORARIES * z.size):
             best = np.empty((len(rows[block]), *z.shape), np.intp)
             for node, span in enumerate(spans):
                 sums = a_squared[block, None, span] + b_squared[node]  # [resistance, load, level]
                 best[..., node] = span.start + sums.argmin(axis=-1)
-            yield block, self._refined(z, rows[block, None, None], self.load.rows[:, None], best)
+            yield block, self._refined(z, rows[block, None, None], load_rows, best)
 
     def _spans(self, z: Array, rows: Array) -> list[slice]:
         """For each node, the part of the grid in which the design points lie.

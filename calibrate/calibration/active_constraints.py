@@ -72,7 +72,7 @@ def holds(problem: Problem, position: Array, model: Scores) -> list[Hold]:
                 list(filter(None, dict.fromkeys(families))),
             )
         )
-    return sorted(found, key=lambda hold: hold.objective_change)
+    return sorted(found, key=lambda hold: round(hold.objective_change, 7))  # ties keep their order
 
 
 def _active(problem: Problem, model: Scores) -> list[Constraint]:

@@ -17,6 +17,8 @@ from calibrate.calibration.trials import trial_of
 from calibrate.inputs.goal import CALIBRATED, CURRENT
 from calibrate.study.study import Study
 
+_SAME_FALL = 1e-6
+
 
 def beta_statistics(beta: Array, weights: Array) -> dict[str, float]:
     """The mean and deviation are weighted; the extremes are over the points of positive weight."""
@@ -101,9 +103,10 @@ def greatest_fall(
 ) -> dict[str, Any] | None:
     """The arrays are flat. `weights` are those within each family, which itself may have none."""
     falls = np.where(weights > 0, today - new, 0)
-    point = int(falls.argmax())
-    if falls[point] <= BETA_FALL:
+    if falls.max() <= BETA_FALL:
         return None
+    # Members that differ only in scale tie. The first is named, whatever the round-off.
+    point = int(np.argmax(falls > falls.max() - _SAME_FALL))
     return {"fall": float(falls[point]), "today": float(today[point]), **place_of(point)}
 
 

@@ -167,6 +167,15 @@ def test_suspect_gusts_are_kept_unless_dropped_and_all_that_is_left_out_is_named
     ]
 
 
+@pytest.mark.parametrize("gust", ["-9999", "n/a"])
+def test_the_warning_of_an_unusable_year_ends_in_one_full_stop(cli, maxima, tmp_path, gust):
+    (tmp_path / maxima).write_text((tmp_path / maxima).read_text().replace("-9999.0", gust))
+    warnings = wind(cli, maxima, "--basic-speed", 40).json["warnings"]
+    (warning,) = [each for each in warnings if each.startswith("Years that cannot be used")]
+    assert gust in warning
+    assert warning == warning.rstrip(".") + "."
+
+
 def test_a_study_reads_the_rows_and_the_report_has_its_figures(cli, maxima, tmp_path):
     options = ["--basic-speed", "40,0", "--by", "zone", "--write-statistics", "w.csv", "--json"]
     found = cli("wind", maxima, *options, "--no-figures", "--lang", "pt").json

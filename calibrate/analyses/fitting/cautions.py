@@ -81,7 +81,7 @@ def _of_rows(analysis: Analysis) -> Iterator[Phrase]:
         yield Phrase(
             "Rows that cannot be used are left out: {rows}. In the first, {reason}",
             rows=some([selection.named(index) for index, _ in unusable]),
-            reason=_sentence(unusable[0][1].reason),
+            reason=sentence(unusable[0][1].reason),
         )
     if repeats := selection.repeats():
         yield Phrase(
@@ -113,7 +113,7 @@ def _of_rows(analysis: Analysis) -> Iterator[Phrase]:
     )
 
 
-def _sentence(text: str) -> str:
+def sentence(text: str) -> str:
     return text if text.endswith((".", "?")) else joined("", [text, "."])
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from calibrate.analyses.fitting.cautions import some, without_a_row
+from calibrate.analyses.fitting.cautions import sentence, some, without_a_row
 from calibrate.analyses.wind.analysis import WindAnalysis
 from calibrate.analyses.wind.climate import Climate
 from calibrate.phrases import Phrase, joined
@@ -86,9 +86,9 @@ def _of_the_years(analysis: WindAnalysis) -> Iterator[Phrase]:
     left_out = [(year, year.left_out) for year in analysis.left_out if year.left_out]
     if unusable := [(year, why) for year, why in left_out if why.cause == "unusable"]:
         yield Phrase(
-            "Years that cannot be used are left out: {years}. In the first, {reason}.",
+            "Years that cannot be used are left out: {years}. In the first, {reason}",
             years=some([year.label for year, _ in unusable]),
-            reason=unusable[0][1].reason,
+            reason=sentence(unusable[0][1].reason),
         )
     greatest = {each.station: each.greatest for each in analysis.stations}
     if records := [

@@ -146,3 +146,11 @@ def test_case_tells_columns_apart_under_a_repeated_header_too(pasted):
     table = read(f"id;d;D\na;1;2\n{pasted}\n")
     assert [table.column(name).numbers.tolist() for name in "dD"] == [[1, 3], [2, 4]]
     assert len(table.warnings) == (not pasted.startswith("ID"))
+
+
+@pytest.mark.parametrize("pasted", ["id;d;V\nb;3;9", "id;d;other;V\nb;3;7;9", "V;d;id\n9;3;b"])
+def test_a_repeated_header_with_d_alone_gives_nothing_to_the_other_diameter(pasted):
+    table = read(f"id;d;D;V\na;1;2;8\n{pasted}\n")
+    np.testing.assert_array_equal(
+        [table.column(name).numbers for name in "dDV"], [[1, 3], [2, np.nan], [8, 9]]
+    )

@@ -192,8 +192,12 @@ def _repeat_of(first: Header, row: Row) -> Header | None:
     if 2 * len(moved) <= len(first.names):
         return None
     is_whole = len(moved) == len(before)
-    if (twins := case_twins(first)).keys() <= set(words.values()):
-        moved |= {twins[word]: i for i, word in words.items() if word in twins}
+    twins = case_twins(first)
+    typed = {i: twins[word] for i, word in words.items() if word in twins}
+    if typed and len(set(typed.values())) == len(typed):  # D and D have lost their case
+        moved = {old: new for old, new in moved.items() if new not in typed}
+        moved |= {old: new for new, old in typed.items()}
+        is_whole &= moved.keys() >= set(twins.values())
     in_place = all(old == new for old, new in moved.items()) or row.cells == first.row.cells
     return Header(row, first.names, moved=None if in_place and is_whole else moved)
 

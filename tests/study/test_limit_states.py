@@ -7,7 +7,7 @@ import tomlkit
 from scipy import integrate, stats
 
 import calibrate
-from calibrate.study import separable
+from calibrate.study import builder
 from tests.helpers.independent import distribution
 
 ROWS = {
@@ -116,7 +116,7 @@ def test_built_in_families_agree_with_the_fast_path(
         return type(study.families[0]), calibrate.evaluate(study).points.filter(like="beta_")
 
     kind, fast = solved()
-    monkeypatch.setattr(separable.Statement, "is_entangled", lambda self: True)
+    monkeypatch.setattr(builder, "is_entangled", lambda statement: True)
     other_kind, whole = solved()
     assert kind is not other_kind
     assert whole.to_numpy() == pytest.approx(fast.to_numpy(), abs=within)

@@ -7,7 +7,7 @@ import pytest
 
 import calibrate
 from calibrate import InputError
-from calibrate.calibration import reliability
+from calibrate.calibration import pair
 
 
 def results(study, changes=None):
@@ -242,9 +242,9 @@ def test_too_many_points_or_cases_are_refused(joist):
 
 
 def test_a_change_redoes_only_the_curves_that_it_affects(joist, monkeypatch):
-    traced, trace = [], reliability.trace
+    traced, trace = [], pair.trace
     monkeypatch.setattr(
-        reliability, "trace", lambda f, sense: traced.append(list(f.marginals)) or trace(f, sense)
+        pair, "trace", lambda f, sense: traced.append(list(f.marginals)) or trace(f, sense)
     )
     study = calibrate.load_study(joist)
     calibrate.run(study)

@@ -69,7 +69,8 @@ def form(
     ----------
     limit_state : callable
         g, which is negative in failure. It takes the variables that it needs by name. It is
-        fastest if it takes numpy arrays; otherwise it is called with one value of each at a time.
+        fastest if it takes numpy arrays. If it does not, or if it mixes their elements as
+        ``np.max([a, b])`` does, it is called with one value of each at a time.
     variables : mapping of str to Variable, frozen scipy distribution, number or array
         A number or an array is a constant. Arrays, here or in a variable's parameters, make a
         batch of problems of their common shape.

@@ -22,7 +22,7 @@ from calibrate.probability.variable import Variable, as_variable
 
 Function = Callable[..., Any]
 Variables = Mapping[str, Any]  # a Variable, a frozen scipy distribution, or a constant
-_TRIAL = (2, 3)  # the shape of the arrays on which a function is tried
+_TRIAL = 1 + 0.01 * np.arange(6).reshape(2, 3)  # times the medians: where a function is tried
 
 
 def checked_count(name: str, value: int) -> int:
@@ -132,27 +132,34 @@ def _on_arrays(
                 )
             )
 
-    def shape_of(given: Mapping[str, Any]) -> tuple[int, ...]:
-        with np.errstate(all="ignore"):
-            return np.shape(function(**given))
+    @np.errstate(all="ignore")
+    def value_at(given: Mapping[str, Any]) -> Any:
+        return function(**given)
 
     def takes(given: Mapping[str, Array]) -> bool:
+        """Arrays serve if they give what their values give alone, which np.sum([a, b]) does not."""
+        columns = {n: np.broadcast_to(each, _TRIAL.shape).flatten() for n, each in given.items()}
         try:
-            return shape_of(given) == _TRIAL or not names
+            if np.shape(together := value_at(given)) != _TRIAL.shape:
+                return not names
+            alone = [value_at({n: c[i] for n, c in columns.items()}) for i in range(_TRIAL.size)]
+            return np.allclose(np.ravel(together), alone, rtol=1e-6, atol=0, equal_nan=True)
         except (TypeError, ValueError, IndexError):
             return False
 
-    if shape_of({name: medians[name][0] for name in names}):
+    if np.shape(value_at({name: medians[name][0] for name in names})):
         raise InputError(
             Phrase(
                 "The limit state must give one number for one point. "
                 "Pass an array that it holds among the variables, where it is a constant (std=0)."
             )
         )
-    views = {n: np.broadcast_to(medians[n][0], () if n in numbers else _TRIAL) for n in names}
+    trials = {n: medians[n] * _TRIAL if medians[n].any() else _TRIAL - 1 for n in names}
+    views = {n: np.broadcast_to(trials[n], _TRIAL.shape) for n in names}  # they are read-only
+    views |= {n: np.broadcast_to(medians[n][0], ()) for n in names if n in numbers}
     # It may change its arguments, as by S *= 2, or stack a number with the arrays.
     takes_views = takes(views)
-    needs_copies = not takes_views and takes({n: np.full(_TRIAL, medians[n][0]) for n in names})
+    needs_copies = not takes_views and takes(trials)
     call = function if takes_views or needs_copies else np.vectorize(function, otypes=[float])
 
     def of_values(values: Mapping[str, Array]) -> Array:

@@ -141,3 +141,12 @@ def test_nor_on_the_path_that_fills_the_table(tmp_path, monkeypatch):
 def test_a_nearest_failure_on_a_step_or_a_corner_is_an_error_that_advises_exact(tmp_path, formula):
     with pytest.raises(calibrate.AnalysisError, match='Set method = "exact"'):
         betas(tmp_path, Shape(formula, None), [2.9])
+
+
+@pytest.mark.parametrize("count", [1, 5])
+@pytest.mark.parametrize("std", [0, 1])
+def test_a_function_that_would_sum_over_the_batch_is_given_one_point_at_a_time(count, std):
+    means = np.linspace(5, 8, count)
+    R, T = (calibrate.Variable("normal", mean=m, std=s) for m, s in ((means, 1), (2, std)))
+    found = calibrate.form(lambda R, S, T: R - np.sum([S, T]), {"R": R, "S": NORMAL, "T": T})
+    assert found.beta == pytest.approx((means - 2) / (2 + std**2) ** 0.5)

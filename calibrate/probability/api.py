@@ -217,7 +217,7 @@ def importance_sampling(
 def _sampled(problem: UserProblem, estimate: Estimate, samples: int) -> SamplingResult:
     low, high = estimate.low, estimate.high
     return SamplingResult(
-        *problem.outcome(-special.ndtri(estimate.pf), estimate.status),
+        *problem.outcome(-special.ndtri(estimate.pf), estimate.status, depth=2),
         pf_interval=(problem.shaped(low), problem.shaped(high)),
         beta_interval=(problem.shaped(-special.ndtri(high)), problem.shaped(-special.ndtri(low))),
         failures=problem.shaped(estimate.failures),

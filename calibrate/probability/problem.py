@@ -87,7 +87,8 @@ class UserProblem:
         each = (np.where(found.converged, values.get(name, 0), np.nan) for name in self._names)
         return MappingProxyType(dict(zip(self._names, map(self.shaped, each), strict=True)))
 
-    def outcome(self, beta: Array, status: Array) -> tuple[Any, Any, Any, Any]:
+    def outcome(self, beta: Array, status: Array, depth: int = 1) -> tuple[Any, Any, Any, Any]:
+        """`depth` counts our calls above this one, so that a warning names the user's line."""
         converged = status == Status.CONVERGED
         if not converged.all():
             reason = Status(status[~converged][0]).reason
@@ -97,7 +98,7 @@ class UserProblem:
                 count=str(len(status)),
                 reason=reason,
             )
-            warnings.warn(warning, stacklevel=3)
+            warnings.warn(warning, stacklevel=2 + depth)
         names = np.array([each.name.lower() for each in Status])[status]
         pf = special.ndtr(-beta)
         return self.shaped(beta), self.shaped(pf), self.shaped(converged), self.shaped(names)

@@ -159,8 +159,9 @@ def test_the_intervals_cover_the_truth_as_often_as_they_say(method):
 
 
 def test_sampling_that_sees_no_failure_says_so():
-    with pytest.warns(UserWarning, match="no sample failed"):
+    with pytest.warns(UserWarning, match="no sample failed") as caught:
         found = calibrate.monte_carlo(lambda R: R, {"R": normal(7, 1)}, samples=1000)
+    assert caught[0].filename == __file__
     assert (found.status, found.converged) == ("no_failures", False)
     assert math.isnan(found.pf)
     assert found.pf_interval[1] == pytest.approx(1 - 0.025 ** (1 / 1000))

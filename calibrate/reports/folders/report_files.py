@@ -1,5 +1,6 @@
 """A document as the files of its report: the page, the workbook and the figures."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from calibrate.phrases import PORTUGUESE
@@ -26,6 +27,9 @@ def report_files(
     for block in blocks:
         if isinstance(block, PointsTable) and language == PORTUGUESE:
             files[PORTUGUESE_POINTS] = brazilian_csv(block.in_language(language))
+    if document.opening:  # the sliders' tables take long, so they are made before the wait
+        opening = document.opening(language)
+        document = replace(document, opening=lambda _: opening)
     files |= _figure_files(figures, language, processes)
     drawings = {each.name: files[f"figures/{each.name}.svg"] for each in figures if not each.minor}
     return {"report.xlsx": book, "report.html": page(document, language, drawings), **files}

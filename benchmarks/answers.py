@@ -12,7 +12,11 @@ import sys
 from pathlib import Path
 
 import calibrate
-from calibrate.reports.folders.run_folder import data_files, read_run
+
+try:
+    from calibrate.reports.folders.run_folder import data_files, read_run
+except ModuleNotFoundError:  # both releases of version 0.1.0
+    from calibrate.reports.run_folder import data_files, read_run
 
 SEARCHED_EVERY = 5  # studies; the others are only evaluated
 

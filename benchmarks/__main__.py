@@ -9,7 +9,7 @@ from benchmarks.pages import fill, table
 from benchmarks.trees import RELEASE, in_turn, release_and_now
 from benchmarks.workloads import with_load_cases
 
-REPEATS = 3
+REPEATS = 7
 MILLION = 39  # live and wind ratios, which give nbr8681 978,003 points: just within the limit
 
 

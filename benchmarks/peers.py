@@ -18,7 +18,7 @@ from calibrate.calibration.assessment import Assessor
 PER_COMBINATION = 5  # points of each family
 BATCH, OF_THE_BATCH = 60_000, 100
 AGREEMENT = 0.002
-REPEATS = 3
+REPEATS = 7
 FOR_PYSTRA = slice(None, None, 4)  # it is slow
 # The built-in resistances as plain formulas, which OpenTURNS can differentiate symbolically.
 _BENDING = "A_s * f_y * (d_s - A_s * f_y / (2 * alpha_c * b * f_c))"

@@ -10,7 +10,8 @@ from calibrate.api.fit import Fit
 from calibrate.app.resistance_factor import ResistanceFactor
 from calibrate.app.typed import Unread, check_read, read_number, with_points
 from calibrate.errors import InputError
-from calibrate.inputs.columns import FreeColumn, read_columns
+from calibrate.inputs.columns import read_columns
+from calibrate.inputs.free_column import FreeColumn
 from calibrate.inputs.sheets import read_workbook
 from calibrate.inputs.statistic import Statistic
 from calibrate.inputs.tables import read_records

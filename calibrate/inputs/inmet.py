@@ -17,9 +17,9 @@ import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.errors import InputError
-from calibrate.inputs.columns import text_of
 from calibrate.inputs.dates import When, read_dates
 from calibrate.inputs.files import decode
+from calibrate.inputs.free_column import text_of
 from calibrate.inputs.numbers import parse_number
 from calibrate.inputs.records import shorten
 from calibrate.inputs.sheets import read_workbook

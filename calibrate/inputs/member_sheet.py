@@ -8,7 +8,8 @@ import numpy as np
 
 from calibrate.errors import Faults
 from calibrate.inputs import limits
-from calibrate.inputs.columns import FreeColumn, read_columns
+from calibrate.inputs.columns import read_columns
+from calibrate.inputs.free_column import FreeColumn
 from calibrate.inputs.settings import WEIGHT, Entry, check_count
 from calibrate.inputs.tables import fold
 from calibrate.phrases import Phrase, joined, urgent

@@ -11,9 +11,10 @@ import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.errors import InputError
-from calibrate.inputs.columns import FreeColumn, FreeTable
+from calibrate.inputs.columns import FreeTable
 from calibrate.inputs.conditions import BRACKETED, QUOTED, Condition, RowFormula
 from calibrate.inputs.formulas import NAME
+from calibrate.inputs.free_column import FreeColumn
 from calibrate.phrases import Phrase, joined
 
 

@@ -15,7 +15,8 @@ from calibrate.analyses.fitting.expressions import Expression
 from calibrate.analyses.fitting.options import Options
 from calibrate.arrays import Array
 from calibrate.errors import Faults, InputError
-from calibrate.inputs.columns import FreeColumn, FreeTable, read_columns
+from calibrate.inputs.columns import FreeTable, read_columns
+from calibrate.inputs.free_column import FreeColumn
 from calibrate.inputs.numbers import parse_number
 from calibrate.phrases import Phrase
 

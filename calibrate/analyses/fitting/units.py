@@ -7,7 +7,7 @@ import numpy as np
 
 from calibrate.analyses.fitting.selection import Selection
 from calibrate.arrays import Array
-from calibrate.inputs.columns import FreeColumn
+from calibrate.inputs.free_column import FreeColumn
 from calibrate.inputs.sheets.cells import bare, fold
 from calibrate.phrases import Phrase
 

@@ -11,8 +11,9 @@ from calibrate.analyses.fitting.expressions import Expression
 from calibrate.analyses.fitting.selection import LeftOut, Terms, loosely, with_decimal_point
 from calibrate.analyses.wind.options import WindOptions
 from calibrate.errors import Faults, InputError, suggest
-from calibrate.inputs.columns import FreeColumn, FreeTable
+from calibrate.inputs.columns import FreeTable
 from calibrate.inputs.dates import When, read_dates
+from calibrate.inputs.free_column import FreeColumn
 from calibrate.inputs.records import shorten
 from calibrate.inputs.sheets.cells import bare, fold
 from calibrate.phrases import Phrase, joined

@@ -16,7 +16,7 @@ from calibrate.app.views import resistance_factor
 from calibrate.app.views.downloads import offer
 from calibrate.app.visit import Visit
 from calibrate.errors import InputError
-from calibrate.inputs.columns import FreeColumn
+from calibrate.inputs.free_column import FreeColumn
 from calibrate.inputs.statistic import Statistic
 from calibrate.inputs.tables import read_records
 from calibrate.phrases import Phrase, Text, joined

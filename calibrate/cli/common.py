@@ -176,8 +176,11 @@ class Output:
 
         It prints first, so that the answer is not lost if the files cannot be written.
         """
+        from calibrate.reports.folders.report_folder import as_json
+
         self.show(document, data)
-        self.write(document, data, files, name)
+        own = {name: as_json(data).encode()} if name else {}
+        self.write(document, {**own, **(files or {})})
 
     def start_on_figures(self, section: "Section") -> None:
         from calibrate.reports.document import figures_among
@@ -196,21 +199,15 @@ class Output:
             blocks = [block for block in blocks if isinstance(block, Caution)]
         show(blocks, self.language)
 
-    def write(
-        self,
-        document: "Document",
-        data: Any,
-        files: Mapping[str, bytes] | None = None,
-        name: str = "",
-    ) -> None:
+    def write(self, document: "Document", files: Mapping[str, bytes]) -> None:
+        """The report, with `files` beside it."""
         from calibrate.reports.folders.report_files import report_files
-        from calibrate.reports.folders.report_folder import as_json, write_folder
+        from calibrate.reports.folders.report_folder import write_folder
 
         with self.progress() as progress:
             progress(Phrase("Writing the report"), 0.9)
-            own = {name: as_json(data).encode()} if name else {}
             report = report_files(document, self.language, self.with_figures, self.processes)
-            write_folder(self.folder, {**report, **own, **(files or {})})
+            write_folder(self.folder, {**report, **files})
         print(
             say(Phrase("The report is in {folder}", folder=str(self.folder)), self.language),
             file=sys.stderr,

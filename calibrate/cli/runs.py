@@ -92,7 +92,7 @@ def _report(work: str, study: "Study", output: Output) -> None:
     from calibrate.reports.run_report import with_sliders
 
     kept = keep_calibration(output.folder) if work == "evaluate" else None
-    output.write(with_sliders(document, result), None, data_files(result))
+    output.write(with_sliders(document, result), data_files(result))
     if kept:
         where = Phrase("The calibration that was there is kept in {folder}", folder=str(kept))
         print(say(where, output.language), file=sys.stderr)
